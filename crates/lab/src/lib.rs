@@ -1,0 +1,1 @@
+//! Noise profiles, parameter sweeps, plots and reports for encrypted visual feedback control.

@@ -1,0 +1,1 @@
+//! RNS polynomial rings with run-time SIMD dispatch, for lattice cryptography.

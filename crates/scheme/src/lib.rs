@@ -1,0 +1,1 @@
+//! BFV and CKKS with measured, predicted and guaranteed noise.

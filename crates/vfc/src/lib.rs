@@ -1,0 +1,1 @@
+//! Encrypted visual feedback control: frames, plants, circuits, roles and a parameter planner.
