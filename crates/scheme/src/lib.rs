@@ -1,1 +1,3 @@
 //! BFV and CKKS with measured, predicted and guaranteed noise.
+
+pub mod security;
