@@ -1,0 +1,251 @@
+//! The AVX-512 back end: eight lanes, and 52-bit multipliers (IFMA) for moduli of up to 50 bits.
+
+use std::arch::x86_64::*;
+
+use super::Kernel;
+use super::field::{Field, Lanes, Twiddle};
+use super::wide::{Products, Wide};
+use crate::Modulus;
+use crate::modulus::shoup_quotient;
+
+/// Proof that the processor has AVX-512 F, DQ, VL, BW and IFMA.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Avx512(());
+
+/// Evaluates intrinsics that touch no memory, given the proof that they exist.
+macro_rules! with {
+    ($proof:expr, $intrinsics:expr) => {{
+        let _: Avx512 = $proof;
+        // SAFETY: an `Avx512` is only made once the features have been detected.
+        unsafe { $intrinsics }
+    }};
+}
+
+impl Avx512 {
+    pub(super) fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512ifma");
+        present.then_some(Self(()))
+    }
+
+    pub(super) fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx512bw,avx512ifma")]
+        fn enabled<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` is only made once these features have been detected.
+        unsafe { enabled(work) }
+    }
+
+    pub(super) fn run<K: Kernel>(self, q: &Modulus, kernel: K) -> K::Output {
+        if q.bits() <= Ifma::INPUT_BITS {
+            self.enter(
+                #[inline(always)]
+                || kernel.run(Ifma::new(self, q)),
+            )
+        } else {
+            self.enter(
+                #[inline(always)]
+                || kernel.run(Wide::new(self, q)),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn pick(self, [a, b]: [__m512i; 2], i: [i64; 8]) -> __m512i {
+        with!(self, {
+            let indices = _mm512_setr_epi64(i[0], i[1], i[2], i[3], i[4], i[5], i[6], i[7]);
+            _mm512_permutex2var_epi64(a, indices, b)
+        })
+    }
+}
+
+impl Lanes for Avx512 {
+    type Vector = __m512i;
+    const LANES: usize = 8;
+
+    #[inline(always)]
+    unsafe fn load(self, from: *const u64) -> __m512i {
+        // SAFETY: `self` proves the feature, and the caller promises eight words.
+        unsafe { _mm512_loadu_si512(from.cast()) }
+    }
+
+    #[inline(always)]
+    unsafe fn repeat(self, from: *const u64, count: usize) -> __m512i {
+        // SAFETY: `self` proves the feature, and each arm reads the `count` words promised.
+        unsafe {
+            match count {
+                1 => self.splat(*from),
+                2 => _mm512_broadcast_i64x2(_mm_loadu_si128(from.cast())),
+                4 => _mm512_broadcast_i64x4(_mm256_loadu_si256(from.cast())),
+                _ => self.load(from),
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut u64, x: __m512i) {
+        // SAFETY: `self` proves the feature, and the caller promises eight words.
+        unsafe { _mm512_storeu_si512(to.cast(), x) }
+    }
+
+    #[inline(always)]
+    fn splat(self, x: u64) -> __m512i {
+        with!(self, _mm512_set1_epi64(x as i64))
+    }
+
+    #[inline(always)]
+    fn zip(self, pair: [__m512i; 2]) -> [__m512i; 2] {
+        [self.pick(pair, [0, 8, 1, 9, 2, 10, 3, 11]), self.pick(pair, [4, 12, 5, 13, 6, 14, 7, 15])]
+    }
+
+    #[inline(always)]
+    fn unzip(self, pair: [__m512i; 2]) -> [__m512i; 2] {
+        [self.pick(pair, [0, 2, 4, 6, 8, 10, 12, 14]), self.pick(pair, [1, 3, 5, 7, 9, 11, 13, 15])]
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m512i, b: __m512i) -> __m512i {
+        with!(self, _mm512_add_epi64(a, b))
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m512i, b: __m512i) -> __m512i {
+        with!(self, _mm512_sub_epi64(a, b))
+    }
+
+    #[inline(always)]
+    fn low_half(self, x: __m512i) -> __m512i {
+        with!(self, _mm512_and_si512(x, self.splat(0xffff_ffff)))
+    }
+
+    #[inline(always)]
+    fn high_half(self, x: __m512i) -> __m512i {
+        with!(self, _mm512_srli_epi64::<32>(x))
+    }
+
+    #[inline(always)]
+    fn fold(self, x: __m512i, m: __m512i) -> __m512i {
+        with!(self, _mm512_min_epu64(x, self.sub(x, m)))
+    }
+}
+
+impl Products for Avx512 {
+    #[inline(always)]
+    fn mul_halves(self, a: __m512i, b: __m512i) -> __m512i {
+        with!(self, _mm512_mul_epu32(a, b))
+    }
+
+    #[inline(always)]
+    fn mul_sub(self, [a, b]: [__m512i; 2], [c, d]: [__m512i; 2]) -> __m512i {
+        with!(self, self.sub(_mm512_mullo_epi64(a, b), _mm512_mullo_epi64(c, d)))
+    }
+
+    #[inline(always)]
+    fn shift_up(self, x: __m512i) -> __m512i {
+        with!(self, _mm512_slli_epi64::<32>(x))
+    }
+}
+
+/// Residues in the low 52 bits of a word. The multipliers ignore the bits above, so products are
+/// left unmasked until something compares them.
+#[derive(Clone, Copy)]
+struct Ifma {
+    cpu: Avx512,
+    q: u64,
+    /// ⌊2^52/q⌋.
+    reciprocal: u64,
+    /// The twiddle of 2^52.
+    place: [u64; 2],
+}
+
+impl Ifma {
+    #[inline(always)]
+    fn new(cpu: Avx512, q: &Modulus) -> Self {
+        let field = Self { cpu, q: q.value(), reciprocal: (1 << 52) / q.value(), place: [0; 2] };
+        Self { place: field.prepare(q.reduce(1 << 52)), ..field }
+    }
+
+    #[inline(always)]
+    fn add_low(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        with!(self.cpu, _mm512_madd52lo_epu64(sum, a, b))
+    }
+
+    #[inline(always)]
+    fn add_high(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        with!(self.cpu, _mm512_madd52hi_epu64(sum, a, b))
+    }
+
+    #[inline(always)]
+    fn minus_q(self) -> __m512i {
+        self.cpu.splat(self.q.wrapping_neg())
+    }
+}
+
+impl Field for Ifma {
+    type Lanes = Avx512;
+    /// The sums of the products' low and high 52 bits.
+    type Accumulator = [__m512i; 2];
+
+    const UNIT: u64 = 2;
+    const CAPACITY: u32 = 52;
+    const INPUT_BITS: u32 = 50;
+    // The high sum gains at most 2^48 a term, and must stay below 2^52.
+    const TERMS: usize = 15;
+
+    #[inline(always)]
+    fn lanes(self) -> Avx512 {
+        self.cpu
+    }
+
+    #[inline(always)]
+    fn modulus(self) -> u64 {
+        self.q
+    }
+
+    #[inline(always)]
+    fn prepare(self, w: u64) -> [u64; 2] {
+        [w, shoup_quotient(w, self.q, 52)]
+    }
+
+    #[inline(always)]
+    fn mul(self, x: __m512i, [w, quotient]: Twiddle<Self>) -> __m512i {
+        let zero = self.cpu.splat(0);
+        self.add_low(self.add_low(zero, x, w), self.add_high(zero, x, quotient), self.minus_q())
+    }
+
+    #[inline(always)]
+    fn clean(self, x: __m512i) -> __m512i {
+        with!(self.cpu, _mm512_and_si512(x, self.cpu.splat((1 << 52) - 1)))
+    }
+
+    #[inline(always)]
+    fn start(self, x: __m512i) -> Self::Accumulator {
+        [x, self.cpu.splat(0)]
+    }
+
+    #[inline(always)]
+    fn accumulate(
+        self,
+        [low, high]: Self::Accumulator,
+        a: __m512i,
+        b: __m512i,
+    ) -> Self::Accumulator {
+        [self.add_low(low, a, b), self.add_high(high, a, b)]
+    }
+
+    /// Two Shoup products, by 1 and by 2^52, sharing their subtraction; the total is below 4q.
+    #[inline(always)]
+    fn finish(self, [low, high]: Self::Accumulator) -> __m512i {
+        let l = self.cpu;
+        let high = l.add(high, with!(l, _mm512_srli_epi64::<52>(low)));
+        let estimate = self.add_high(l.splat(0), low, l.splat(self.reciprocal));
+        let estimate = self.add_high(estimate, high, l.splat(self.place[1]));
+        let total = self.add_low(low, high, l.splat(self.place[0]));
+        let total = self.clean(self.add_low(total, estimate, self.minus_q()));
+        self.export(l.fold(total, l.splat(2 * self.q)))
+    }
+}

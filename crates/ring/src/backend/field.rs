@@ -1,0 +1,139 @@
+//! What a back end provides: vectors of words, and lazily reduced arithmetic on them.
+
+/// A vector of `LANES` 64-bit words. A value of this type proves that the processor has it.
+pub(super) trait Lanes: Copy {
+    type Vector: Copy;
+    const LANES: usize;
+
+    /// # Safety
+    /// `LANES` words are readable at `from`.
+    unsafe fn load(self, from: *const u64) -> Self::Vector;
+
+    /// `count` words, repeated to fill the vector.
+    ///
+    /// # Safety
+    /// `count` is a power of two up to `LANES`, and that many words are readable at `from`.
+    unsafe fn repeat(self, from: *const u64, count: usize) -> Self::Vector;
+
+    /// # Safety
+    /// `LANES` words are writable at `to`.
+    unsafe fn store(self, to: *mut u64, x: Self::Vector);
+
+    fn splat(self, x: u64) -> Self::Vector;
+
+    /// The perfect shuffle: a₀ b₀ a₁ b₁ …
+    fn zip(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
+
+    /// The inverse of `zip`.
+    fn unzip(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
+
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    fn low_half(self, x: Self::Vector) -> Self::Vector;
+
+    fn high_half(self, x: Self::Vector) -> Self::Vector;
+
+    /// Maps \[0, 2m) to \[0, m), for m ≤ 2^63.
+    fn fold(self, x: Self::Vector, m: Self::Vector) -> Self::Vector;
+}
+
+/// The vector type of a field.
+pub(super) type Vector<F> = <<F as Field>::Lanes as Lanes>::Vector;
+
+/// A constant multiplier and its precomputed quotient by q.
+pub(super) type Twiddle<F> = [Vector<F>; 2];
+
+/// Vectors of residues modulo one q, reduced only when a kernel asks.
+///
+/// With U = `UNIT`·q, a product is below U, and a value may grow to 2^`CAPACITY`. The defaults
+/// suit residues held as plain words.
+pub(super) trait Field: Copy {
+    type Lanes: Lanes;
+    /// A sum of at most `TERMS` products and one residue.
+    type Accumulator: Copy;
+
+    const UNIT: u64;
+    const CAPACITY: u32;
+    /// The first factor of `accumulate` is below 2^`INPUT_BITS`.
+    const INPUT_BITS: u32;
+    const TERMS: usize;
+
+    fn lanes(self) -> Self::Lanes;
+
+    fn modulus(self) -> u64;
+
+    /// The two words of the twiddle for w < q.
+    fn prepare(self, w: u64) -> [u64; 2];
+
+    /// x·w, below U once cleaned.
+    fn mul(self, x: Vector<Self>, w: Twiddle<Self>) -> Vector<Self>;
+
+    /// An accumulator that holds the residue `x`.
+    fn start(self, x: Vector<Self>) -> Self::Accumulator;
+
+    /// sum + a·b, for b < q.
+    fn accumulate(
+        self,
+        sum: Self::Accumulator,
+        a: Vector<Self>,
+        b: Vector<Self>,
+    ) -> Self::Accumulator;
+
+    /// The sum as words below q.
+    fn finish(self, sum: Self::Accumulator) -> Vector<Self>;
+
+    /// Words below 2^`INPUT_BITS` as field values.
+    #[inline(always)]
+    fn import(self, x: Vector<Self>) -> Vector<Self> {
+        x
+    }
+
+    /// Clean values below U as words below q.
+    #[inline(always)]
+    fn export(self, mut x: Vector<Self>) -> Vector<Self> {
+        let lanes = self.lanes();
+        if Self::UNIT == 4 {
+            x = lanes.fold(x, lanes.splat(2 * self.modulus()));
+        }
+        lanes.fold(x, lanes.splat(self.modulus()))
+    }
+
+    /// Clears the bits above the capacity, where `mul` may leave rubbish. Sums, differences and
+    /// products ignore those bits; comparisons do not.
+    #[inline(always)]
+    fn clean(self, x: Vector<Self>) -> Vector<Self> {
+        x
+    }
+
+    #[inline(always)]
+    fn add(self, a: Vector<Self>, b: Vector<Self>) -> Vector<Self> {
+        self.lanes().add(a, b)
+    }
+
+    /// a − b, kept from going negative by `offset`, a multiple of q that is at least b.
+    #[inline(always)]
+    fn sub(self, a: Vector<Self>, b: Vector<Self>, offset: Vector<Self>) -> Vector<Self> {
+        self.lanes().sub(self.lanes().add(a, offset), b)
+    }
+
+    /// Brings a clean value below 2m to below m, a multiple of U.
+    #[inline(always)]
+    fn fold(self, x: Vector<Self>, m: Vector<Self>) -> Vector<Self> {
+        self.lanes().fold(x, m)
+    }
+
+    /// The twiddle for w < q in every lane.
+    #[inline(always)]
+    fn twiddle(self, w: u64) -> Twiddle<Self> {
+        let [w, quotient] = self.prepare(w);
+        [self.lanes().splat(w), self.lanes().splat(quotient)]
+    }
+
+    /// Whether values up to `units`·U fit.
+    #[inline(always)]
+    fn holds(self, units: usize) -> bool {
+        u128::from(Self::UNIT * self.modulus()) * units as u128 <= 1 << Self::CAPACITY
+    }
+}

@@ -1,0 +1,141 @@
+//! Element-wise kernels with no modular product. They are plain loops, compiled once for each back
+//! end, and none branches on its data.
+
+use crate::modulus::{center, fold};
+use crate::{Backend, Modulus};
+
+#[inline(always)]
+fn map(backend: Backend, out: &mut [u64], f: impl Fn(u64) -> u64) {
+    backend.vectorized(
+        #[inline(always)]
+        move || {
+            for x in out {
+                *x = f(*x);
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn zip(backend: Backend, out: &mut [u64], other: &[u64], f: impl Fn(u64, u64) -> u64) {
+    assert_eq!(out.len(), other.len(), "element-wise operands have one length");
+    backend.vectorized(
+        #[inline(always)]
+        move || {
+            for (x, &y) in out.iter_mut().zip(other) {
+                *x = f(*x, y);
+            }
+        },
+    );
+}
+
+pub(crate) fn add(q: &Modulus, out: &mut [u64], other: &[u64]) {
+    let m = q.value();
+    zip(q.backend(), out, other, move |x, y| fold(x.wrapping_add(y), m));
+}
+
+pub(crate) fn sub(q: &Modulus, out: &mut [u64], other: &[u64]) {
+    let m = q.value();
+    zip(q.backend(), out, other, move |x, y| fold(x.wrapping_add(m).wrapping_sub(y), m));
+}
+
+pub(crate) fn neg(q: &Modulus, out: &mut [u64]) {
+    let m = q.value();
+    map(q.backend(), out, move |x| fold(m.wrapping_sub(x), m));
+}
+
+/// Residues of signed words whose magnitudes are below q.
+pub(crate) fn from_signed(q: &Modulus, out: &mut [u64], signed: &[u64]) {
+    let m = q.value();
+    zip(q.backend(), out, signed, move |_, x| fold(x.wrapping_add(m), m));
+}
+
+/// Turns residues of `m` into signed words in \[−m/2, m/2).
+pub(crate) fn to_signed(backend: Backend, m: u64, out: &mut [u64]) {
+    map(backend, out, move |x| center(x, m) as u64);
+}
+
+/// out ← out + `factor`·other modulo `m`, where out and the product are each below m.
+pub(crate) fn add_multiple(backend: Backend, m: u64, out: &mut [u64], other: &[u64], factor: u64) {
+    zip(backend, out, other, move |x, y| fold(x.wrapping_add(y.wrapping_mul(factor)), m));
+}
+
+const TWO_52: f64 = (1_u64 << 52) as f64;
+
+/// Adds residue/q, to within 2^−51, to the doubles whose bits are in `sums`.
+pub(crate) fn add_fractions(q: &Modulus, sums: &mut [u64], residues: &[u64]) {
+    let shift = q.bits().saturating_sub(52);
+    let unit = (1_u64 << shift) as f64 / q.value() as f64;
+    zip(q.backend(), sums, residues, move |sum, x| {
+        let x = f64::from_bits(TWO_52.to_bits() | x >> shift) - TWO_52;
+        (f64::from_bits(sum) + x * unit).to_bits()
+    });
+}
+
+/// Turns the bits of small non-negative doubles into the nearest whole numbers.
+pub(crate) fn round(backend: Backend, sums: &mut [u64]) {
+    map(backend, sums, |sum| (f64::from_bits(sum) + TWO_52).to_bits() ^ TWO_52.to_bits());
+}
+
+/// Moves the low `width` bits of the signed words in `rest` into `digit`, balanced. Working on the
+/// magnitude makes ties symmetric, so a digit's mean is exactly zero.
+pub(crate) fn take_digit(backend: Backend, rest: &mut [u64], digit: &mut [u64], width: u32) {
+    backend.vectorized(
+        #[inline(always)]
+        move || {
+            for (x, digit) in rest.iter_mut().zip(digit) {
+                let sign = (*x >> 63).wrapping_neg();
+                let above = (*x ^ sign).wrapping_sub(sign).wrapping_add(1 << (width - 1)) >> width;
+                let above = (above ^ sign).wrapping_sub(sign);
+                (*x, *digit) = (above, x.wrapping_sub(above << width));
+            }
+        },
+    );
+}
+
+/// Cuts random words to the size of q, and tells whether all are then below q.
+pub(crate) fn mask_below(q: &Modulus, out: &mut [u64]) -> bool {
+    let (m, mask) = (q.value(), u64::MAX >> (64 - q.bits()));
+    q.backend().vectorized(
+        #[inline(always)]
+        move || {
+            let mut signs = u64::MAX;
+            for x in out {
+                *x &= mask;
+                signs &= x.wrapping_sub(m);
+            }
+            signs >> 63 == 1
+        },
+    )
+}
+
+/// Turns random words into symmetric signed samples: the low bit is the sign, and the magnitude is
+/// the number of `tails` (probabilities times 2^63) that the other bits fall below.
+pub(crate) fn invert_tails<const T: usize>(backend: Backend, out: &mut [u64], tails: &[u64; T]) {
+    let tails = *tails;
+    map(
+        backend,
+        out,
+        #[inline(always)]
+        move |random| {
+            let (sign, uniform) = ((random & 1).wrapping_neg(), random >> 1);
+            let mut magnitude = 0_u64;
+            for tail in tails {
+                magnitude = magnitude.wrapping_add(uniform.wrapping_sub(tail) >> 63);
+            }
+            (magnitude ^ sign).wrapping_sub(sign)
+        },
+    );
+}
+
+/// Fills pairs of words with the little-endian counter blocks (first + i, stream).
+pub(crate) fn count_from(backend: Backend, out: &mut [u64], first: u64, stream: u64) {
+    backend.vectorized(
+        #[inline(always)]
+        move || {
+            for (i, block) in out.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+                *block = [first.wrapping_add(i as u64).to_le(), stream.to_le()];
+            }
+        },
+    );
+}

@@ -1,0 +1,146 @@
+//! The negacyclic number-theoretic transform for one prime.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use crate::backend::ntt::{self, Table};
+use crate::error::expect_length;
+use crate::{Error, Modulus, Result, is_prime};
+
+/// The largest ring degree N.
+pub const MAX_DEGREE: usize = 1 << 17;
+
+pub(crate) fn check_degree(degree: usize) -> Result<()> {
+    let valid = degree.is_power_of_two() && (2..=MAX_DEGREE).contains(&degree);
+    if valid { Ok(()) } else { Err(Error::Degree(degree)) }
+}
+
+/// `index` with its log2(`degree`) bits reversed.
+pub(crate) fn reverse(index: usize, degree: usize) -> usize {
+    index.reverse_bits() >> (usize::BITS - degree.ilog2())
+}
+
+/// Evaluation of polynomials at the N roots of X^N + 1 modulo a prime q.
+///
+/// Position i holds the value at ψ^(2·rev(i) + 1), where rev reverses log2 N bits and ψ is
+/// g^((q − 1)/2N) for the least quadratic non-residue g. Tables are built on first use.
+pub struct Transform {
+    modulus: Modulus,
+    degree: usize,
+    root: u64,
+    /// 1/N, and ψ^(−N/2)/N: the factors of the inverse's last layer.
+    last: [u64; 2],
+    tables: [OnceLock<Table>; 2],
+}
+
+impl Transform {
+    /// The transform of length `degree` modulo `modulus`.
+    ///
+    /// # Errors
+    /// Unless the degree is a power of two from 2 to 2^17 and the modulus a prime that is 1
+    /// modulo twice the degree.
+    pub fn new(modulus: Modulus, degree: usize) -> Result<Self> {
+        check_degree(degree)?;
+        let (q, n) = (modulus.value(), degree as u64);
+        let refusal = Error::NotNttFriendly { modulus: q, degree };
+        if q % (2 * n) != 1 || !is_prime(q) {
+            return Err(refusal);
+        }
+        let mut candidates = (2..q).map(|g| modulus.pow(g, (q - 1) / (2 * n)));
+        let root = candidates.find(|&root| modulus.pow(root, n) == q - 1).ok_or(refusal)?;
+        let scale = q - (q - 1) / n;
+        let last = [scale, modulus.mul(scale, modulus.pow(root, 2 * n - n / 2))];
+        Ok(Self { modulus, degree, root, last, tables: Default::default() })
+    }
+
+    /// q.
+    pub fn modulus(&self) -> &Modulus {
+        &self.modulus
+    }
+
+    /// N.
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// ψ, a primitive 2N-th root of unity.
+    pub fn root(&self) -> u64 {
+        self.root
+    }
+
+    /// The position of the value at ψ^`exponent`, for an odd exponent.
+    pub fn position(&self, exponent: usize) -> usize {
+        reverse(exponent / 2 % self.degree, self.degree)
+    }
+
+    /// Replaces coefficients, which must be below q, with values.
+    ///
+    /// # Errors
+    /// If there are not N of them.
+    pub fn forward(&self, data: &mut [u64]) -> Result<()> {
+        expect_length(self.degree, data.len()).map(|()| self.evaluate(data))
+    }
+
+    /// Replaces values, which must be below q, with coefficients.
+    ///
+    /// # Errors
+    /// If there are not N of them.
+    pub fn inverse(&self, data: &mut [u64]) -> Result<()> {
+        expect_length(self.degree, data.len()).map(|()| self.interpolate(data, 1))
+    }
+
+    pub(crate) fn evaluate(&self, data: &mut [u64]) {
+        let q = &self.modulus;
+        if self.degree >= ntt::MIN_DEGREE {
+            let table = self.tables[0].get_or_init(|| Table::new(q, &self.twiddles(self.root)));
+            return ntt::forward(q, table, data);
+        }
+        for (node, w) in self.twiddles(self.root).into_iter().enumerate().skip(1) {
+            for (x, y) in butterflies(data, node) {
+                let product = q.mul(*y, w);
+                (*x, *y) = (q.add(*x, product), q.add(*x, q.neg(product)));
+            }
+        }
+    }
+
+    /// The inverse transform, times `factor`.
+    pub(crate) fn interpolate(&self, data: &mut [u64], factor: u64) {
+        let q = &self.modulus;
+        let twiddles = || self.twiddles(q.pow(self.root, 2 * self.degree as u64 - 1));
+        let last = self.last.map(|w| q.mul(w, factor));
+        if self.degree >= ntt::MIN_DEGREE {
+            let table = self.tables[1].get_or_init(|| Table::new(q, &twiddles()));
+            return ntt::inverse(q, table, data, last);
+        }
+        for (node, w) in twiddles().into_iter().enumerate().skip(1).rev() {
+            let w = if node == 1 { last } else { [1, w] };
+            for (x, y) in butterflies(data, node) {
+                (*x, *y) = (q.mul(q.add(*x, *y), w[0]), q.mul(q.add(*x, q.neg(*y)), w[1]));
+            }
+        }
+    }
+
+    /// The powers of `root` in bit-reversed order.
+    fn twiddles(&self, root: u64) -> Vec<u64> {
+        let (mut table, mut power) = (vec![0; self.degree], 1);
+        for exponent in 0..self.degree {
+            table[reverse(exponent, self.degree)] = power;
+            power = self.modulus.mul(power, root);
+        }
+        table
+    }
+}
+
+/// The pairs that one node of the butterfly tree combines, for rings too small for the kernels.
+fn butterflies(data: &mut [u64], node: usize) -> impl Iterator<Item = (&mut u64, &mut u64)> {
+    let len = data.len() >> node.ilog2();
+    let start = node * len - data.len();
+    let (low, high) = data[start..start + len].split_at_mut(len / 2);
+    low.iter_mut().zip(high)
+}
+
+impl fmt::Debug for Transform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Transform(N = {}, q = {})", self.degree, self.modulus.value())
+    }
+}
