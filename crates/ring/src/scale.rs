@@ -4,7 +4,7 @@ use crate::backend::sums::{self, Term};
 use crate::buffer::Buffer;
 use crate::poly::is_ntt;
 use crate::ring::Cost;
-use crate::{Coeff, Error, Form, Integers, Modulus, Poly, Result, Ring};
+use crate::{Coeff, Error, Form, Integers, Modulus, Ntt, Poly, Result, Ring};
 
 impl<F: Form> Poly<F> {
     /// round(`factor`·self/D) in `keep`, where D is the product of the primes that `keep` lacks.
@@ -96,6 +96,15 @@ impl Poly<Coeff> {
     }
 }
 
+/// Multiplies a CRT weight y by 2^128/q, for an odd q, with 64 bits after the point.
+fn to_fraction(q: &Modulus) -> impl Fn(u64) -> u128 + use<> {
+    let q = u128::from(q.value());
+    let (whole, part) = (u128::MAX / q, (((u128::MAX % q + 1) << 64) / q) as u64);
+    move |y| {
+        u128::from(y).wrapping_mul(whole).wrapping_add((u128::from(y) * u128::from(part)) >> 64)
+    }
+}
+
 impl<F: Form> Poly<F> {
     /// Each coefficient x as the fraction x/Q modulo 1, in units of 2^−128, short by less than two
     /// units a prime. The top k bits of it switch the modulus from Q to 2^k.
@@ -104,16 +113,26 @@ impl<F: Form> Poly<F> {
         let mut fractions = vec![0_u128; ring.degree()];
         // A polynomial has all of its own primes, so the weights exist.
         for (y, q) in self.crt_weights(ring, 1).unwrap_or_default().iter().zip(ring.moduli()) {
-            // 2^128/q, with 64 bits after the point. An odd q does not divide 2^128.
-            let q = u128::from(q.value());
-            let (whole, rest) = (u128::MAX / q, u128::MAX % q + 1);
-            let part = (rest << 64) / q;
-            for (fraction, &y) in fractions.iter_mut().zip(y.iter()) {
-                let y = u128::from(y);
-                *fraction =
-                    fraction.wrapping_add(y * whole + ((y * u128::from(part as u64)) >> 64));
-            }
+            let fraction = to_fraction(q);
+            fractions
+                .iter_mut()
+                .zip(y.iter())
+                .for_each(|(sum, &y)| *sum = sum.wrapping_add(fraction(y)));
         }
         fractions
+    }
+}
+
+impl Poly<Ntt> {
+    /// The first of [`to_fractions`](Self::to_fractions), with no transform: the constant
+    /// coefficient is the mean of the values.
+    pub fn constant_fraction(&self) -> u128 {
+        let ring = self.ring();
+        let fraction = |(i, (q, values)): (usize, (&Modulus, &[u64]))| {
+            let total = q.reduce(values.iter().map(|&x| u128::from(x)).sum());
+            let divisor = q.mul(ring.cofactor_mod(i, q), ring.degree() as u64);
+            to_fraction(q)(q.mul(total, q.pow(divisor, q.value() - 2)))
+        };
+        self.residues().enumerate().map(fraction).fold(0, u128::wrapping_add)
     }
 }

@@ -110,6 +110,7 @@ proptest! {
     fn floats_and_fractions_match(ring in rings(1..=7), seed: [u8; 32]) {
         let (x, q) = (Poly::<Coeff>::uniform(&ring, &seed), modulus(&ring));
         let (floats, (scaled, exponent), fractions) = (x.to_f64(), x.to_scaled_f64(), x.to_fractions());
+        prop_assert_eq!(x.clone().into_ntt().constant_fraction(), fractions[0]);
         for (i, c) in integers(&x).into_iter().enumerate() {
             let exact: f64 = c.to_string().parse()?;
             prop_assert!((floats[i] / exact - 1.0).abs() < 1e-14);

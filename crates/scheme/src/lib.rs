@@ -1,3 +1,61 @@
-//! BFV and CKKS with measured, predicted and guaranteed noise.
+//! BFV and CKKS on one RLWE core, with noise that is measured, predicted and guaranteed.
+//!
+//! ```
+//! use vfc_scheme::{Encrypted, Evaluator, KeyNeeds, Params, Sampler, SecretKey};
+//!
+//! let params = Params::bfv_for(1, 16)?; // one layer of products, on 16-bit integers
+//! let mut random = Sampler::from_os()?;
+//! let secret = SecretKey::generate(&params, &mut random)?;
+//! let needs = KeyNeeds::new().products().rotations([1]);
+//! let server = Encrypted::new(secret.evaluation_keys(&needs, &mut random)?);
+//!
+//! let x = secret.encrypt(&params.encode(&[1, 2, 3])?, 100, &mut random)?; // all within ±100
+//! let y = server.rotate(&server.mul(&x, &x)?, 1)?;
+//! assert_eq!(secret.decrypt(&y)?.integers()?[..3], [4, 9, 0]);
+//! assert!(y.guarantee().bits() > 0.0);
+//! # Ok::<(), vfc_scheme::Error>(())
+//! ```
+//!
+//! | Items | Job |
+//! |---|---|
+//! | [`Params`], [`ParamsSpec`], [`security`] | Parameters, by depth or by primes, and their security |
+//! | [`Plaintext`], [`Ciphertext`] | Packed vectors, in the clear and encrypted |
+//! | [`SecretKey`], [`PublicKey`], [`EvaluationKeys`] | Keys |
+//! | [`Evaluator`]: [`Encrypted`], [`Clear`], [`Predictor`], [`DryRun`] | One circuit, four ways to run it |
+//! | [`Measurement`], [`Prediction`], [`Guarantee`] | The three figures of noise |
+//! | [`linear`] | Inner products in coefficients, with RGSW matrices and LWE replies |
+//! | `testing` (feature `proptest`) | Random parameters, inputs and circuits |
+//!
+//! The notation is N for the degree, t for BFV's plaintext modulus, Q for the ciphertext modulus,
+//! P for the special primes, q for their product, and s for the secret key. This is research code
+//! and has not been audited.
 
+mod bfv;
+mod choose;
+mod ciphertext;
+mod encode;
+mod encoding;
+mod error;
+mod evaluator;
+mod keys;
+pub mod linear;
+mod noise;
+mod params;
+mod plaintext;
 pub mod security;
+mod spec;
+#[cfg(feature = "proptest")]
+pub mod testing;
+
+pub use choose::batching_prime;
+pub use ciphertext::{Ciphertext, Product};
+pub use error::{Error, Result};
+pub use evaluator::{Clear, DryRun, Encrypted, Evaluator};
+pub use keys::{EvaluationKeys, KeyId, KeyKind, KeyNeeds, PublicKey, SecretKey};
+pub use noise::{Bound, FAILURE_BITS, Guarantee, Measurement, Prediction, Predictor};
+pub use num_complex::Complex64;
+pub use params::{MAX_PRIMES, Params};
+pub use plaintext::{Packing, Plaintext};
+pub use security::Security;
+pub use spec::{ParamsSpec, Scheme};
+pub use vfc_ring::{Backend, Error as RingError, Sampler};

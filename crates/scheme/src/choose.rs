@@ -1,0 +1,89 @@
+//! Parameters chosen for a computation, instead of by their primes.
+
+use vfc_ring::{MAX_DEGREE, MAX_MODULUS_BITS, is_prime};
+
+use crate::security::{Security, max_log_q};
+use crate::{Bound, DryRun, Error, Evaluator, KeyKind, Params, ParamsSpec, Result};
+
+/// The widest primes that the fastest multipliers take.
+const FAST_PRIME_BITS: u32 = 50;
+/// Bits kept free for sums and rotations between the products.
+const SPARE_BITS: f64 = 10.0;
+
+/// The smallest prime t ≥ `at_least` that gives BFV slots at this degree, if one is below 2^61.
+pub fn batching_prime(degree: usize, at_least: u128) -> Option<u128> {
+    let step = 2 * degree.max(1) as u128;
+    let candidates = (at_least.saturating_sub(1).div_ceil(step).max(1)..)
+        .map_while(|k| k.checked_mul(step)?.checked_add(1));
+    candidates.take_while(|t| t >> MAX_MODULUS_BITS == 0).find(|&t| is_prime(t as u64))
+}
+
+/// Each degree that has a 128-bit limit, with that limit.
+fn secure_degrees() -> impl Iterator<Item = (usize, u32)> {
+    (10..=MAX_DEGREE.ilog2())
+        .filter_map(|log| Some((1 << log, max_log_q(1 << log, Security::Bits128)?)))
+}
+
+/// The guaranteed bits after squaring a fresh value `depth` times.
+fn bits_after_squarings(params: &Params, depth: usize, bound: Bound) -> Result<f64> {
+    let dry = DryRun::new(params);
+    let mut x = dry.rotate(&dry.input(bound, KeyKind::Public)?, 1)?;
+    for _ in 0..depth {
+        x = dry.mul(&x, &x)?;
+        if params.is_ckks() {
+            x = dry.rescale(&x)?;
+        }
+    }
+    Ok(x.bits())
+}
+
+impl Params {
+    /// The smallest 128-bit BFV set with slots that holds signed integers of `plain_bits` bits and
+    /// is guaranteed through `depth` layers of products, with 10 bits spare for sums and rotations.
+    ///
+    /// # Errors
+    /// If `plain_bits` is over 60, or no degree is large enough.
+    pub fn bfv_for(depth: usize, plain_bits: u32) -> Result<Self> {
+        let candidates = secure_degrees().flat_map(|(degree, limit)| {
+            let t = 1_u128.checked_shl(plain_bits).and_then(|least| batching_prime(degree, least));
+            (2..=limit.div_ceil(FAST_PRIME_BITS).max(2)).filter_map(move |primes| {
+                let bits = (limit / primes).min(FAST_PRIME_BITS);
+                ParamsSpec::bfv(degree, &vec![bits; primes as usize - 1], t?)
+                    .special(&[bits])
+                    .build()
+                    .ok()
+            })
+        });
+        let mut candidates = candidates;
+        candidates.find(|params| bits_after_squarings(params, depth, Bound::Modular).is_ok_and(|bits| bits >= SPARE_BITS)).ok_or_else(|| {
+            Error::Params(format!("no secure BFV set reaches depth {depth} with {plain_bits}-bit plaintexts; lower either (plaintexts have at most 60 bits)"))
+        })
+    }
+
+    /// The smallest 128-bit CKKS set that takes inputs of magnitude up to 1 through `depth` layers
+    /// of products and rescaling with `precision_bits` guaranteed bits after the point. The last
+    /// level keeps 20 bits before the point.
+    ///
+    /// # Errors
+    /// If that needs primes of over 60 bits, or no degree is large enough.
+    pub fn ckks_for(depth: usize, precision_bits: u32) -> Result<Self> {
+        let mut candidates =
+            secure_degrees().filter(|_| depth < crate::MAX_PRIMES).flat_map(|(degree, _)| {
+                (precision_bits.max(20)..=60).filter_map(move |scale| {
+                    let base = if scale <= 40 { vec![scale + 20] } else { vec![scale / 2 + 10; 2] };
+                    let moduli = [base, vec![scale; depth]].concat();
+                    ParamsSpec::ckks(degree, &moduli, scale)
+                        .special(&[60.min(scale + 20)])
+                        .build()
+                        .ok()
+                })
+            });
+        let precise = |params: &Params| {
+            bits_after_squarings(params, depth, Bound::AtMost(1.0))
+                .is_ok_and(|bits| bits >= f64::from(precision_bits))
+        };
+        candidates.find(precise).ok_or_else(|| {
+            Error::Params(format!("no secure CKKS set keeps {precision_bits} bits of precision at depth {depth}; lower either"))
+        })
+    }
+}

@@ -1,0 +1,108 @@
+//! What can go wrong in the schemes.
+
+/// The result of a scheme operation.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A refused operation. Each message names the cause and the way out.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The ring refused a degree, a prime or an operand.
+    #[error(transparent)]
+    Ring(#[from] vfc_ring::Error),
+    /// The parameters make no sense together.
+    #[error("{0}")]
+    Params(String),
+    /// The modulus is too large for the degree.
+    #[error("N = {degree} with a {log_q}-bit modulus Q·P is below {level}-bit security: {advice}")]
+    Insecure {
+        /// N.
+        degree: usize,
+        /// The size of Q·P.
+        log_q: u32,
+        /// The level asked for.
+        level: u32,
+        /// The limit, and how to meet it.
+        advice: String,
+    },
+    /// Values cannot be encoded.
+    #[error("{0}")]
+    Encoding(String),
+    /// A value is larger than the bound declared for it.
+    #[error("a value exceeds the declared bound of {0}; declare a bound that covers every input")]
+    BoundExceeded(f64),
+    /// A BFV result could wrap around t.
+    #[error(
+        "{operation}: the result could reach {magnitude}, past ±{limit}, and wrap modulo t; \
+         enlarge t, or encrypt with Bound::Modular if wrapping is intended"
+    )]
+    Overflow {
+        /// The operation that was refused.
+        operation: &'static str,
+        /// The largest possible magnitude of its result.
+        magnitude: f64,
+        /// The largest magnitude that t holds.
+        limit: u128,
+    },
+    /// A CKKS result could wrap around q.
+    #[error(
+        "{operation}: the scaled result could need {needed:.1} bits, but q has {available:.1} left; \
+         enlarge q, rescale earlier or lower the scale"
+    )]
+    Headroom {
+        /// The operation that was refused.
+        operation: &'static str,
+        /// The bits of modulus that its result needs.
+        needed: f64,
+        /// The bits of modulus at its level.
+        available: f64,
+    },
+    /// The guarantee on the noise has run out.
+    #[error("{operation}: the noise guarantee runs out, {missing:.1} bits short; {advice}")]
+    NoiseExhausted {
+        /// The operation that was refused.
+        operation: &'static str,
+        /// How many bits are missing.
+        missing: f64,
+        /// What to enlarge.
+        advice: &'static str,
+    },
+    /// There is no prime left to divide by.
+    #[error(
+        "{operation}: the ciphertext is at level 0, with no prime left to drop; add a prime to q"
+    )]
+    NoLevelLeft {
+        /// The operation that was refused.
+        operation: &'static str,
+    },
+    /// Objects of different parameter sets met.
+    #[error("the operands were made for different parameters; use one parameter set throughout")]
+    ParamsMismatch,
+    /// Objects of different secret keys met.
+    #[error(
+        "the operands belong to different key sets; use keys and ciphertexts of one secret key"
+    )]
+    KeyMismatch,
+    /// Slots met coefficients, or coefficients met a rotation.
+    #[error(
+        "this needs operands that are all packed in slots, or (for sums and products) all in coefficients"
+    )]
+    PackingMismatch,
+    /// The key for a rotation was not generated.
+    #[error("there is no key to rotate by {0}; add that step to the key needs")]
+    MissingRotationKey(i64),
+    /// Another evaluation key was not generated.
+    #[error("there is no {0} key; add it to the key needs")]
+    MissingKey(&'static str),
+    /// A sum over too few or too many slots.
+    #[error("cannot sum {length} slots; use a length from 1 to {slots}")]
+    SumLength {
+        /// The length asked for.
+        length: usize,
+        /// The number of slots.
+        slots: usize,
+    },
+    /// Operands of a vector or matrix operation do not line up.
+    #[error("{0}")]
+    Shape(&'static str),
+}

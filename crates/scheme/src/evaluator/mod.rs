@@ -1,0 +1,110 @@
+//! The operations that a circuit is written against, and their four interpretations.
+
+mod clear;
+mod dry_run;
+mod encrypted;
+mod engine;
+mod op;
+
+pub use clear::Clear;
+pub use dry_run::DryRun;
+pub use encrypted::Encrypted;
+pub(crate) use engine::Engine;
+pub(crate) use op::{Op, Turn};
+
+use crate::{Error, Params, Plaintext, Result};
+
+/// SIMD operations on packed vectors. Write a circuit once against this trait, and run it
+///
+/// - on ciphertexts, with [`Encrypted`];
+/// - on plaintexts, for the true result, with [`Clear`];
+/// - on the noise model, with [`Predictor`](crate::Predictor);
+/// - on guarantees alone, to check parameters and list the keys needed, with [`DryRun`].
+///
+/// Operands at different levels or scales are aligned first.
+///
+/// ```
+/// use vfc_scheme::{Clear, Evaluator, Params, Result};
+///
+/// fn dot<E: Evaluator>(e: &E, x: &E::Value, y: &E::Value) -> Result<E::Value> {
+///     e.sum(&e.mul(x, y)?, 3)
+/// }
+///
+/// let params = Params::bfv_for(1, 16)?;
+/// let (x, y) = (params.encode(&[1, 2, 3])?, params.encode(&[4, 5, 6])?);
+/// assert_eq!(dot(&Clear::new(&params), &x, &y)?.integers()?[0], 32);
+/// # Ok::<(), vfc_scheme::Error>(())
+/// ```
+///
+/// # Errors
+/// Every operation refuses operands of other parameters, keys or packings. All evaluators but
+/// [`Clear`] also refuse a result that could wrap or whose noise guarantee has run out, unless
+/// they were made `unchecked`.
+#[expect(clippy::missing_errors_doc, reason = "the errors are common to all, and documented above")]
+pub trait Evaluator {
+    /// A packed vector.
+    type Value: Clone;
+    /// A product before relinearisation.
+    type Product;
+
+    /// The parameters, for encoding plaintext operands.
+    fn params(&self) -> &Params;
+
+    /// x + y.
+    fn add(&self, x: &Self::Value, y: &Self::Value) -> Result<Self::Value>;
+
+    /// x − y.
+    fn sub(&self, x: &Self::Value, y: &Self::Value) -> Result<Self::Value>;
+
+    /// −x.
+    fn neg(&self, x: &Self::Value) -> Result<Self::Value> {
+        self.mul_integer(x, -1)
+    }
+
+    /// x + plain.
+    fn add_plain(&self, x: &Self::Value, plain: &Plaintext) -> Result<Self::Value>;
+
+    /// x·factor. It leaves a CKKS scale as it is.
+    fn mul_integer(&self, x: &Self::Value, factor: i64) -> Result<Self::Value>;
+
+    /// x·plain. It multiplies a CKKS scale by the parameters' scale.
+    fn mul_plain(&self, x: &Self::Value, plain: &Plaintext) -> Result<Self::Value>;
+
+    /// x·y, not yet relinearised. CKKS scales multiply.
+    fn tensor(&self, x: &Self::Value, y: &Self::Value) -> Result<Self::Product>;
+
+    /// Brings a product back to two parts. It needs the key for products.
+    fn relinearize(&self, product: &Self::Product) -> Result<Self::Value>;
+
+    /// x·y, relinearised but not rescaled.
+    fn mul(&self, x: &Self::Value, y: &Self::Value) -> Result<Self::Value> {
+        self.relinearize(&self.tensor(x, y)?)
+    }
+
+    /// Turns each row of N/2 slots left by `step`. It needs the key for that step, unless the step
+    /// is a multiple of N/2.
+    fn rotate(&self, x: &Self::Value, step: i64) -> Result<Self::Value>;
+
+    /// X → 1/X, which conjugates CKKS slots and swaps BFV's two rows. It needs its own key.
+    fn conjugate(&self, x: &Self::Value) -> Result<Self::Value>;
+
+    /// Divides by the last prime and drops a level: CKKS's rescaling, which divides the scale by
+    /// that prime, and BFV's modulus switching.
+    fn rescale(&self, x: &Self::Value) -> Result<Self::Value>;
+
+    /// Leaves the sum of the first `length` slots in slot 0.
+    ///
+    /// Every other slot gets the sum of the window that starts at it and wraps around its row. A
+    /// BFV window longer than a row goes on in the other row, from the same column.
+    fn sum(&self, x: &Self::Value, length: usize) -> Result<Self::Value>;
+
+    /// [`sum`](Self::sum) for several values, which lets them share each pass over a key.
+    fn sum_each(&self, values: &[Self::Value], length: usize) -> Result<Vec<Self::Value>> {
+        values.iter().map(|x| self.sum(x, length)).collect()
+    }
+}
+
+fn check_sum_length(params: &Params, length: usize) -> Result<()> {
+    let slots = params.slots();
+    if (1..=slots).contains(&length) { Ok(()) } else { Err(Error::SumLength { length, slots }) }
+}

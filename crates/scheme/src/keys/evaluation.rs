@@ -1,0 +1,114 @@
+//! The keys that an evaluator needs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use vfc_ring::{Automorphism, Sampler};
+use zeroize::Zeroizing;
+
+use super::{KeyId, SecretKey, SwitchingKey};
+use crate::evaluator::Turn;
+use crate::{Params, Result};
+
+/// Which evaluation keys to generate. A [`DryRun`](crate::DryRun) of a circuit finds them for you.
+///
+/// ```
+/// let needs = vfc_scheme::KeyNeeds::new().products().rotations([1, -3]).sums(500);
+/// # assert_ne!(needs, vfc_scheme::KeyNeeds::new());
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[must_use]
+pub struct KeyNeeds {
+    products: bool,
+    conjugation: bool,
+    steps: BTreeSet<i64>,
+    longest_sum: usize,
+}
+
+impl KeyNeeds {
+    /// No keys, which is enough for sums of ciphertexts and products with plaintexts.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds the relinearisation key.
+    pub fn products(self) -> Self {
+        Self { products: true, ..self }
+    }
+
+    /// Adds a key for each of these steps. Steps that are equal modulo N/2 share one.
+    pub fn rotations(mut self, steps: impl IntoIterator<Item = i64>) -> Self {
+        self.steps.extend(steps);
+        self
+    }
+
+    /// Adds the key that conjugates CKKS slots or swaps BFV's rows.
+    pub fn conjugation(self) -> Self {
+        Self { conjugation: true, ..self }
+    }
+
+    /// Adds the keys for sums of up to `length` slots.
+    pub fn sums(self, length: usize) -> Self {
+        Self { longest_sum: self.longest_sum.max(length), ..self }
+    }
+
+    /// How many switching keys that makes under `params`.
+    pub fn count(&self, params: &Params) -> usize {
+        usize::from(self.products) + self.turns(params).len()
+    }
+
+    fn turns(&self, params: &Params) -> BTreeSet<Turn> {
+        let powers = (0..params.row().ilog2())
+            .map(|log| 1 << log)
+            .take_while(|&step| step < self.longest_sum);
+        let steps = self.steps.iter().copied().chain(powers.map(|step| step as i64));
+        let conjugation = self.conjugation || self.longest_sum > params.row();
+        steps
+            .filter_map(|step| Turn::rotation(params, step))
+            .chain(conjugation.then_some(Turn::Conjugation))
+            .collect()
+    }
+}
+
+/// Relinearisation and Galois keys. They are public, and let their holder compute but not decrypt.
+#[derive(Debug, Clone)]
+pub struct EvaluationKeys {
+    pub(crate) params: Params,
+    pub(crate) id: KeyId,
+    pub(crate) relinearization: Option<SwitchingKey>,
+    pub(crate) galois: BTreeMap<Turn, (Automorphism, SwitchingKey)>,
+}
+
+impl SecretKey {
+    /// The evaluation keys that `needs` lists.
+    ///
+    /// # Errors
+    /// If a single key would take more than 1 GiB.
+    pub fn evaluation_keys(
+        &self,
+        needs: &KeyNeeds,
+        random: &mut Sampler,
+    ) -> Result<EvaluationKeys> {
+        let mut key_for = |source| SwitchingKey::generate(self, &Zeroizing::new(source), 1, random);
+        let relinearization =
+            if needs.products { Some(key_for(self.s.mul(&self.s)?)?) } else { None };
+        let mut galois = BTreeMap::new();
+        for turn in needs.turns(&self.params) {
+            let map = turn.automorphism(&self.params)?;
+            let key = key_for(map.apply(&self.s)?)?;
+            galois.insert(turn, (map, key));
+        }
+        Ok(EvaluationKeys { params: self.params.clone(), id: self.id, relinearization, galois })
+    }
+}
+
+impl EvaluationKeys {
+    /// The parameters that these keys are for.
+    pub fn params(&self) -> &Params {
+        &self.params
+    }
+
+    /// The secret key that these belong to.
+    pub fn key_id(&self) -> KeyId {
+        self.id
+    }
+}

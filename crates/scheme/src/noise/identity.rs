@@ -1,0 +1,68 @@
+//! Names for random polynomials, by which the model knows that two operands share noise.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use crate::evaluator::Op;
+use crate::{Params, Plaintext};
+
+/// A name that depends on nothing but `parts`.
+pub(super) fn name(parts: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    parts.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// The name of a plaintext's values.
+pub(super) fn plain_name(plain: &Plaintext) -> u64 {
+    // A multiply and a turn for each word: names need to differ, not to resist an attacker.
+    let mix =
+        |hash: u64, word: u64| (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+    match plain.integers() {
+        Ok(values) => values.iter().fold(1, |hash, &x| mix(hash, x as u64)),
+        Err(_) => plain
+            .ckks_slots()
+            .iter()
+            .fold(1, |hash, z| mix(mix(hash, z.re.to_bits()), z.im.to_bits())),
+    }
+}
+
+/// The fingerprint of a ciphertext's mask.
+///
+/// Evaluation is deterministic, so equal masks get equal digits and roundings. Linear operations
+/// act on the fingerprint as they do on the mask, so it also knows that (x + y) − y is x and that
+/// x − x has no mask at all.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Mask(i64);
+
+impl Mask {
+    pub(super) fn fresh(input: u64) -> Self {
+        Self(name(("mask", input)) as i64)
+    }
+
+    /// A name for what is derived from this mask, and its sign: derived values are odd functions
+    /// of the mask, so the sign is zero when there is no mask.
+    pub(super) fn derive(self, purpose: impl Hash) -> (u64, f64) {
+        (name((self.0.unsigned_abs(), purpose)), self.0.signum() as f64)
+    }
+
+    fn scrambled(self, purpose: impl Hash) -> i64 {
+        (self.derive(purpose).0 as i64 | 1).wrapping_mul(self.0.signum())
+    }
+
+    pub(super) fn after(self, params: &Params, op: &Op<'_, Self>) -> Self {
+        Self(match *op {
+            Op::Add(y, sign) => self.0.wrapping_add(y.0.wrapping_mul(sign)),
+            Op::MulInteger(factor) => {
+                self.0.wrapping_mul(super::centered_factor(params, factor) as i64)
+            }
+            Op::MulPlain(plain) if plain.norms().largest == 0.0 => 0,
+            Op::MulPlain(plain) => self.0.wrapping_mul(plain_name(plain) as i64 | 1),
+            Op::Tensor(y) => self.scrambled("factor").wrapping_mul(y.scrambled("factor")),
+            Op::Relinearize => self.scrambled("relinearize"),
+            Op::Turn(turn) => self.scrambled(turn),
+            Op::Raise(scale) => self.scrambled(scale.to_bits()),
+            // Rescaling keeps c₁/Q, which is all that a BFV product sees of the mask.
+            Op::AddPlain(_) | Op::Rescale | Op::Truncate(_) => self.0,
+        })
+    }
+}

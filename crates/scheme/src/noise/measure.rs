@@ -1,0 +1,103 @@
+//! Noise measured with the secret key and the true message.
+
+use std::fmt;
+
+use vfc_ring::Modulus;
+
+use super::sources::log_unit;
+use crate::{Ciphertext, Error, Plaintext, Product, Result, SecretKey};
+
+/// The noise in one ciphertext. With the ciphertext it gives the secret key away, so it must stay
+/// with the key's holder.
+#[derive(Clone)]
+pub struct Measurement {
+    bits: f64,
+    coefficients: Vec<f64>,
+    log_unit: f64,
+}
+
+impl Measurement {
+    /// BFV: −log2(2‖v‖∞) for the invariant noise v, which is negative once decryption fails.
+    /// CKKS: −log2 of the largest modulus of a slot's error.
+    pub fn bits(&self) -> f64 {
+        self.bits
+    }
+
+    /// The noise polynomial, in units of 2^[`log_unit`](Self::log_unit): v for BFV, and for CKKS the
+    /// polynomial whose slots are the errors.
+    pub fn coefficients(&self) -> &[f64] {
+        &self.coefficients
+    }
+
+    /// log2 of the unit of the coefficients. It is kept apart because 1/Q can be below any double.
+    pub fn log_unit(&self) -> f64 {
+        self.log_unit
+    }
+}
+
+impl fmt::Debug for Measurement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Measurement").field("bits", &self.bits).finish_non_exhaustive()
+    }
+}
+
+impl SecretKey {
+    /// The noise in `x`, whose true message is `truth`.
+    ///
+    /// Measuring against what `x` decrypts to would show a positive budget for any garbage.
+    ///
+    /// # Errors
+    /// If `x` is under another key, or `truth` has other parameters or another packing.
+    pub fn measure(&self, x: &Ciphertext, truth: &Plaintext) -> Result<Measurement> {
+        let (params, guarantee) = (&self.params, &x.guarantee);
+        params.expect_same(truth.params())?;
+        if truth.packing() != guarantee.packing {
+            return Err(Error::PackingMismatch);
+        }
+        if params.is_ckks() {
+            let found = self.decrypt_at(x, guarantee.level)?;
+            let errors =
+                found.ckks_slots().iter().zip(truth.ckks_slots()).map(|(a, b)| (a - b).norm());
+            let worst =
+                errors.fold(
+                    0.0,
+                    |worst, error| if error.is_nan() { f64::INFINITY } else { error.max(worst) },
+                );
+            let coefficients =
+                found.ckks_coefficients().iter().zip(truth.ckks_coefficients()).map(|(a, b)| a - b);
+            return Ok(Measurement {
+                bits: guarantee.clamp_bits(-worst.log2()),
+                coefficients: coefficients.collect(),
+                log_unit: 0.0,
+            });
+        }
+        // With e = phase − (Q·m − r)/t, the invariant noise is (e − r/t)·t/Q.
+        let (ring, t) = (params.ring(guarantee.level), params.plain()?);
+        let phase = (*self.phase(x, guarantee.level)?).clone().into_coeff();
+        let (mut coefficients, exponent) =
+            phase.minus(&truth.scaled(ring, 1.0, 0.0)?.to_poly()?)?.to_scaled_f64();
+        let remainder = truth.bfv_polynomial()?.centered_mod(t, |t: &Modulus| ring.modulus_mod(t));
+        for (e, &r) in coefficients.iter_mut().zip(remainder.as_signed().unwrap_or_default()) {
+            *e -= r as f64 / t.value() as f64 * (-exponent).exp2();
+        }
+        let log_unit = exponent + log_unit(params, guarantee.level);
+        let worst = coefficients.iter().fold(0.0, |worst, e| e.abs().max(worst));
+        Ok(Measurement {
+            bits: guarantee.clamp_bits(-1.0 - worst.log2() - log_unit),
+            coefficients,
+            log_unit,
+        })
+    }
+
+    /// The noise in a product before relinearisation.
+    ///
+    /// # Errors
+    /// As for [`measure`](Self::measure).
+    pub fn measure_product(
+        &self,
+        x: &Product<Ciphertext>,
+        truth: &Product<Plaintext>,
+    ) -> Result<Measurement> {
+        self.measure(&x.0, &truth.0)
+    }
+}

@@ -1,0 +1,261 @@
+//! Plaintexts: vectors packed into one polynomial.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use num_complex::Complex64;
+use vfc_ring::{Integers, Ntt, Poly, Ring};
+
+use crate::encoding::Scaled;
+use crate::{Error, Params, Result};
+
+/// Where a plaintext keeps its values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Packing {
+    /// In slots: products are slot by slot, and rotations turn the rows.
+    Slots,
+    /// In coefficients (BFV): products are negacyclic convolutions.
+    Coefficients,
+}
+
+/// A vector of values, ready to be encrypted or to meet a ciphertext at any level.
+///
+/// Clones are cheap. `Debug` shows no values.
+///
+/// ```
+/// let params = vfc_scheme::Params::bfv_for(1, 16)?;
+/// assert_eq!(params.encode(&[1, -2, 3])?.integers()?[..4], [1, -2, 3, 0]);
+/// assert!(params.encode(&[1 << 40]).is_err());
+/// # Ok::<(), vfc_scheme::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Plaintext(Arc<Inner>);
+
+struct Inner {
+    params: Params,
+    packing: Packing,
+    message: Message,
+    norms: OnceLock<Norms>,
+    prepared: OnceLock<Poly<Ntt>>,
+}
+
+enum Message {
+    /// BFV's values and coefficients, centred modulo t.
+    Exact(Views<i64, i64>),
+    /// CKKS's slots and unscaled coefficients.
+    Approximate(Views<Complex64, f64>),
+}
+
+/// One of the two is set at the start, and the other derived when first wanted.
+struct Views<V, C> {
+    values: OnceLock<Vec<V>>,
+    coefficients: OnceLock<Vec<C>>,
+}
+
+impl<V, C> Views<V, C> {
+    fn of_values(values: Vec<V>) -> Self {
+        Self { values: values.into(), coefficients: OnceLock::new() }
+    }
+
+    fn of_coefficients(coefficients: Vec<C>) -> Self {
+        Self { values: OnceLock::new(), coefficients: coefficients.into() }
+    }
+
+    fn values(&self, unpack: impl FnOnce(&[C]) -> Vec<V>) -> &[V] {
+        self.values.get_or_init(|| unpack(self.coefficients.get().map_or(&[], Vec::as_slice)))
+    }
+
+    fn coefficients(&self, pack: impl FnOnce(&[V]) -> Vec<C>) -> &[C] {
+        self.coefficients.get_or_init(|| pack(self.values.get().map_or(&[], Vec::as_slice)))
+    }
+}
+
+/// How much a product with this plaintext can grow things.
+#[derive(Clone, Copy)]
+pub(crate) struct Norms {
+    /// The largest magnitude of a value.
+    pub(crate) largest: f64,
+    /// The most that it multiplies a value by: `largest` for slots, the sum for coefficients.
+    pub(crate) gain: f64,
+    /// The most that it multiplies noise by: the largest magnitude at a complex root.
+    pub(crate) spectral: f64,
+}
+
+impl Plaintext {
+    fn new(params: &Params, packing: Packing, message: Message) -> Self {
+        let (norms, prepared) = Default::default();
+        Self(Arc::new(Inner { params: params.clone(), packing, message, norms, prepared }))
+    }
+
+    /// From N centred values.
+    pub(crate) fn exact(params: &Params, packing: Packing, values: Vec<i64>) -> Self {
+        Self::new(params, packing, Message::Exact(Views::of_values(values)))
+    }
+
+    /// From N centred coefficients.
+    pub(crate) fn exact_polynomial(
+        params: &Params,
+        packing: Packing,
+        coefficients: Vec<i64>,
+    ) -> Self {
+        Self::new(params, packing, Message::Exact(Views::of_coefficients(coefficients)))
+    }
+
+    /// From N/2 slots.
+    pub(crate) fn approximate(params: &Params, slots: Vec<Complex64>) -> Self {
+        Self::new(params, Packing::Slots, Message::Approximate(Views::of_values(slots)))
+    }
+
+    /// From N unscaled coefficients.
+    pub(crate) fn approximate_polynomial(params: &Params, coefficients: Vec<f64>) -> Self {
+        Self::new(
+            params,
+            Packing::Slots,
+            Message::Approximate(Views::of_coefficients(coefficients)),
+        )
+    }
+
+    /// The parameters that this was encoded for.
+    pub fn params(&self) -> &Params {
+        &self.0.params
+    }
+
+    /// Where the values are.
+    pub fn packing(&self) -> Packing {
+        self.0.packing
+    }
+
+    /// BFV's N values, centred modulo t.
+    ///
+    /// # Errors
+    /// For CKKS, whose values are not exact.
+    pub fn integers(&self) -> Result<&[i64]> {
+        let Message::Exact(views) = &self.0.message else {
+            return Err(Error::Encoding(
+                "CKKS values are approximate; read them with `reals`".into(),
+            ));
+        };
+        Ok(views.values(|c| self.batch().map_or_else(|| c.to_vec(), |batch| batch.unpack(c))))
+    }
+
+    /// The values of either scheme as complex numbers.
+    pub fn complex(&self) -> Vec<Complex64> {
+        match self.integers() {
+            Ok(integers) => integers.iter().map(|&x| Complex64::from(x as f64)).collect(),
+            Err(_) => self.ckks_slots().to_vec(),
+        }
+    }
+
+    /// The real parts of the values of either scheme.
+    pub fn reals(&self) -> Vec<f64> {
+        self.complex().into_iter().map(|z| z.re).collect()
+    }
+
+    /// Transforms this once and keeps the result, which speeds up every later product with it.
+    ///
+    /// # Errors
+    /// If a CKKS value is too large to scale.
+    pub fn prepare(&self) -> Result<()> {
+        let factor = self.factor(self.params().top_ring())?;
+        self.0.prepared.get_or_init(|| factor);
+        Ok(())
+    }
+
+    fn batch(&self) -> Option<&crate::encoding::Batch> {
+        self.params().batch().filter(|_| self.packing() == Packing::Slots)
+    }
+
+    /// The slots of a CKKS plaintext; none for BFV.
+    pub(crate) fn ckks_slots(&self) -> &[Complex64] {
+        let Message::Approximate(views) = &self.0.message else { return &[] };
+        views.values(|coefficients| self.params().embedding().unpack(coefficients))
+    }
+
+    /// The unscaled coefficients of a CKKS plaintext; none for BFV.
+    pub(crate) fn ckks_coefficients(&self) -> &[f64] {
+        let Message::Approximate(views) = &self.0.message else { return &[] };
+        views.coefficients(|slots| self.params().embedding().pack(slots))
+    }
+
+    /// The centred coefficients of a BFV plaintext; none for CKKS.
+    pub(crate) fn bfv_coefficients(&self) -> &[i64] {
+        let Message::Exact(views) = &self.0.message else { return &[] };
+        views.coefficients(|v| self.batch().map_or_else(|| v.to_vec(), |batch| batch.pack(v)))
+    }
+
+    pub(crate) fn bfv_polynomial(&self) -> Result<Integers> {
+        Ok(Integers::bounded(self.bfv_coefficients(), self.params().plain()?.value() / 2)?)
+    }
+
+    /// The largest magnitude of a value.
+    pub fn magnitude(&self) -> f64 {
+        match self.integers() {
+            Ok(integers) => {
+                at_least(integers.iter().fold(0, |max, x| x.unsigned_abs().max(max)).into())
+            }
+            Err(_) => self.ckks_slots().iter().fold(0.0, |max, z| z.norm_sqr().max(max)).sqrt(),
+        }
+    }
+
+    pub(crate) fn norms(&self) -> Norms {
+        *self.0.norms.get_or_init(|| {
+            let largest = self.magnitude();
+            if self.params().is_ckks() {
+                return Norms { largest, gain: largest, spectral: largest };
+            }
+            let coefficients: Vec<f64> =
+                self.bfv_coefficients().iter().map(|&c| c as f64).collect();
+            let roots = self.params().embedding().unpack(&coefficients);
+            let spectral = roots.iter().fold(0.0, |max, z| z.norm_sqr().max(max)).sqrt();
+            let gain = match self.packing() {
+                Packing::Slots => largest,
+                Packing::Coefficients => at_least(
+                    self.bfv_coefficients().iter().map(|c| u128::from(c.unsigned_abs())).sum(),
+                ),
+            };
+            Norms { largest, gain, spectral }
+        })
+    }
+
+    pub(crate) fn with_norms(self, norms: Norms) -> Self {
+        self.0.norms.get_or_init(|| norms);
+        self
+    }
+
+    /// The message as it is added to a ciphertext in `ring`. CKKS values are at most `bound`.
+    pub(crate) fn scaled(&self, ring: &Ring, scale: f64, bound: f64) -> Result<Scaled> {
+        if self.params().is_ckks() {
+            Scaled::ckks(ring, self.ckks_coefficients(), scale, bound)
+        } else {
+            Ok(Scaled::bfv(ring, self.params().plain()?, &self.bfv_polynomial()?))
+        }
+    }
+
+    /// The polynomial that a ciphertext in `ring` is multiplied by.
+    pub(crate) fn factor(&self, ring: &Ring) -> Result<Poly<Ntt>> {
+        if self.params().is_ckks() {
+            Ok(self
+                .scaled(ring, self.params().scale(), self.norms().largest)?
+                .to_poly()?
+                .into_ntt())
+        } else {
+            Ok(self.bfv_polynomial()?.to_ntt(ring)?)
+        }
+    }
+
+    pub(crate) fn prepared(&self) -> Option<&Poly<Ntt>> {
+        self.0.prepared.get()
+    }
+}
+
+/// The least double that is not below x.
+pub(crate) fn at_least(x: u128) -> f64 {
+    let nearest = x as f64;
+    if (nearest as u128) < x { nearest.next_up() } else { nearest }
+}
+
+impl fmt::Debug for Plaintext {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plaintext").field("packing", &self.packing()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,1 @@
+//! Random parameters, inputs and circuits for property tests.
