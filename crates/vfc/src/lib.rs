@@ -3,6 +3,7 @@
 pub mod config;
 pub mod frame;
 pub mod gain;
+pub mod input;
 pub mod plant;
 pub mod scenario;
 pub mod scene;
