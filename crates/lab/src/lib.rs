@@ -1,1 +1,7 @@
 //! Noise profiles, parameter sweeps, plots and reports for encrypted visual feedback control.
+
+pub mod animation;
+pub mod chart;
+mod font;
+pub mod output;
+pub mod trajectory;
