@@ -23,7 +23,7 @@ fn load_bytes(bytes: &[u8]) -> Result<Scenario, ScenarioError> {
 #[test]
 fn the_papers_stage_settles_as_computed_by_hand() {
     let on_a_plane = changed("paper", |o| o.frame = "128x6".parse().ok()).unwrap();
-    let defaults = Scenario::parse("", "empty").unwrap();
+    let defaults = Scenario::parse("name = 'defaults'", "s").unwrap();
     let [ckks, bfv] = ["paper", "Paper-BFV"].map(|name| Scenario::load(name).unwrap());
     assert_eq!(Simulation::new(&on_a_plane).frame().moments().centroid(), Some([30.0, 0.0]));
     for scenario in [ckks, bfv, on_a_plane, defaults] {
@@ -172,6 +172,7 @@ fn faults_name_their_place_and_the_way_out() {
         ("[encryption]\ndegree = 5000", "`degree` is 5000: use a power of two"),
         ("[encryption]\ncircuit = 'fast'\nscheme = 'ckks'", "BFV only"),
         ("steps = 1\nSTEPS = 2", "line 2: `steps` is given twice"),
+        ("", "the file sets nothing"),
         ("steps = -1", "line 1: expected a whole number from 0"),
         ("steps = 1.5", "found 1.5"),
         ("steps = 0", "TOML: `steps` is 0: use 1 to 1000000"),

@@ -108,7 +108,7 @@ fn label(digits: i64, exponent: i32, plain: bool) -> String {
         let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
         let power: String = power.chars().map(raise).collect();
         let full = format!("{}×10{power}", digits as f64 / 10f64.powi(shift));
-        full.strip_prefix("1×").filter(|_| digits == 1).unwrap_or(&full).to_owned()
+        if digits.unsigned_abs() == 1 { full.replacen("1×", "", 1) } else { full }
     };
     text.replace('-', "−")
 }

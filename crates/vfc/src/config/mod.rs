@@ -106,13 +106,19 @@ pub fn load<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T, ConfigErro
 /// Reads TOML text, which errors will call `file`.
 ///
 /// # Errors
-/// If the text is past the limits, is not TOML, or does not describe a `T`.
+/// If the text is empty, is past the limits, is not TOML, or does not describe a `T`.
 pub fn parse<T: DeserializeOwned>(text: &str, file: &str) -> Result<T, ConfigError> {
     if text.len() > MAX_BYTES {
         return Err(ConfigError::TooLarge { file: file.to_owned() });
     }
     let text = text::to_strict_toml(text).map_err(|fault| fault.in_file(file))?;
     let table = DeTable::parse(&text).map_err(|e| text::explain(&text, &e).in_file(file))?;
+    // Defaults would make the empty file that a failed save leaves pass for a valid one.
+    if table.get_ref().is_empty() {
+        return Err(
+            Fault::at("", 0, "the file sets nothing: check that it was saved").in_file(file)
+        );
+    }
     let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
     T::deserialize(value::Value(&root))
         .map_err(|e| Fault::at(&text, e.offset.unwrap_or(0), e.message).in_file(file))

@@ -40,7 +40,8 @@ pub(super) fn to_strict_toml(text: &str) -> Result<String, Fault> {
             }
             "[" | "{" => open.push(offset + 1),
             "]" | "}" => {
-                if open.pop().is_some_and(|start| is_list_of_comma_decimals(&text[start..offset])) {
+                let start = open.pop().unwrap_or(offset);
+                if is_list_of_comma_decimals(&text[start..offset]) {
                     let message = "this list seems to have decimal commas: write decimals with a \
                                    point, or put a space after every comma";
                     return Err(Fault::at(&text, offset, message));
