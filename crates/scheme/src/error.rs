@@ -102,6 +102,15 @@ pub enum Error {
         /// The number of slots.
         slots: usize,
     },
+    /// Stored bytes are damaged, invalid, or hold something else.
+    #[error("{0}")]
+    Format(String),
+    /// A ciphertext with a zero mask was to be stored or loaded.
+    #[error(
+        "the ciphertext's mask is zero, so anyone could read it; add a fresh encryption of zero \
+         first, as PublicKey::rerandomize does"
+    )]
+    Transparent,
     /// Operands of a vector or matrix operation do not line up.
     #[error("{0}")]
     Shape(&'static str),

@@ -24,6 +24,7 @@
 //! | [`Evaluator`]: [`Encrypted`], [`Clear`], [`Predictor`], [`DryRun`] | One circuit, four ways to run it |
 //! | [`Measurement`], [`Prediction`], [`Guarantee`] | The three figures of noise |
 //! | [`linear`] | Inner products in coefficients, with RGSW matrices and LWE replies |
+//! | [`format`](mod@format) | Parameters, keys and ciphertexts as bytes |
 //! | `testing` (feature `proptest`) | Random parameters, inputs and circuits |
 //!
 //! The notation is N for the degree, t for BFV's plaintext modulus, Q for the ciphertext modulus,
@@ -37,6 +38,7 @@ mod encode;
 mod encoding;
 mod error;
 mod evaluator;
+pub mod format;
 mod keys;
 pub mod linear;
 mod noise;

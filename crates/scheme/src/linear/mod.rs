@@ -37,8 +37,10 @@ mod matrix;
 mod sample;
 
 pub use block::Block;
+pub(crate) use block::BlockMask;
 pub use combination::{Combination, Weights};
 pub use load::Load;
+pub(crate) use matrix::MAX_ENTRIES;
 pub use matrix::SecretMatrix;
 pub use sample::Sample;
 pub(crate) use sample::Scaling;

@@ -105,6 +105,22 @@ impl Guarantee {
         Ok(fresh)
     }
 
+    /// Whether stored figures are within the ranges that every rule here relies on.
+    pub(crate) fn is_well_formed(&self) -> bool {
+        let (params, slots) = (&self.params, self.packing == Packing::Slots);
+        let bounded = (0.0..=MAX_MAGNITUDE).contains(&self.magnitude);
+        let suits_scheme = if params.is_ckks() {
+            slots && bounded && self.scale.log2().abs() <= MAX_LOG_SCALE
+        } else {
+            let packs = params.plain().is_ok() && (!slots || params.has_slots());
+            packs && self.scale == 1.0 && (bounded || self.magnitude == f64::INFINITY)
+        };
+        let CkksBound { slot, spread, bias } = self.ckks;
+        suits_scheme
+            && self.bfv.log_deviation <= MAX_LOG_SCALE
+            && [slot, spread, bias].iter().all(|x| (0.0..=MAX_MAGNITUDE.powi(2)).contains(x))
+    }
+
     /// The parameters of the value.
     pub fn params(&self) -> &Params {
         &self.params

@@ -1,0 +1,80 @@
+//! The exact length of each object's `to_bytes`, from the parameters alone.
+//!
+//! Within a larger file an object takes [`FRAMING`] bytes less.
+
+use vfc_ring::{Ring, Seed};
+
+use super::FRAMING;
+use super::bits::packed_size;
+use super::ciphertext::GUARANTEE;
+use super::linear::sample_runs;
+use crate::{KeyKind, Params, Result};
+
+/// The framing, and the identities of the parameters and the key.
+const OBJECT: usize = FRAMING + 32;
+const SEED: usize = size_of::<Seed>();
+
+pub(super) fn poly(ring: &Ring) -> usize {
+    ring.moduli().map(|q| packed_size(ring.degree(), q.bits())).sum()
+}
+
+/// A body, a flag, and a mask or its seed.
+fn pair(ring: &Ring, seeded: bool) -> usize {
+    poly(ring) + 1 + if seeded { SEED } else { poly(ring) }
+}
+
+fn key_row(params: &Params) -> usize {
+    SEED + poly(params.extended_ring(params.top_level()))
+}
+
+pub(super) fn switching_key(params: &Params) -> usize {
+    params.digits() * key_row(params)
+}
+
+pub(super) fn sample_words(params: &Params) -> Result<usize> {
+    Ok(sample_runs(params)?.map(|(width, _)| packed_size(params.degree() + 1, width)).sum())
+}
+
+/// The parameters themselves.
+pub fn params(params: &Params) -> usize {
+    FRAMING + 31 + 8 * params.primes().len()
+}
+
+/// A secret key.
+pub fn secret_key(params: &Params) -> usize {
+    OBJECT + packed_size(params.degree(), 2)
+}
+
+/// A public key.
+pub fn public_key(params: &Params) -> usize {
+    OBJECT + key_row(params)
+}
+
+/// Evaluation keys, of which there are [`KeyNeeds::count`](crate::KeyNeeds::count).
+pub fn evaluation_keys(params: &Params, count: usize) -> usize {
+    OBJECT + 4 + count * (4 + switching_key(params))
+}
+
+/// A ciphertext at `level`, or at the top level if that is lower. Only a fresh encryption with the
+/// secret key is `seeded`.
+pub fn ciphertext(params: &Params, level: usize, seeded: bool) -> usize {
+    OBJECT + GUARANTEE + pair(params.ring(level.min(params.top_level())), seeded)
+}
+
+/// A block that was encrypted with this kind of key.
+pub fn block(params: &Params, kind: KeyKind) -> usize {
+    OBJECT + pair(params.top_ring(), kind == KeyKind::Secret)
+}
+
+/// A secret matrix with this many entries.
+pub fn secret_matrix(params: &Params, entries: usize) -> usize {
+    OBJECT + 8 + 2 * entries * switching_key(params)
+}
+
+/// A sample.
+///
+/// # Errors
+/// For CKKS parameters.
+pub fn sample(params: &Params) -> Result<usize> {
+    Ok(OBJECT + sample_words(params)?)
+}
