@@ -43,6 +43,33 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), OutputError> {
     publish(draft, path)
 }
 
+/// Makes `folder` and checks that it takes files, so that a run does not find out at its end.
+///
+/// # Errors
+/// If it cannot be made or written to.
+pub fn prepare_folder(folder: &Path) -> Result<PathBuf, OutputError> {
+    fs::create_dir_all(folder).map_err(|cause| OutputError::writing(folder, cause))?;
+    draft_of(&folder.join("probe")).map(|_| folder.to_owned())
+}
+
+/// Makes the first of `stem`, `stem-2`, `stem-3`, … that is not yet in `parent`, so that a run
+/// never replaces an earlier one's files.
+///
+/// # Errors
+/// If it cannot be made.
+pub fn fresh_folder(parent: &Path, stem: &str) -> Result<PathBuf, OutputError> {
+    prepare_folder(parent)?;
+    let (mut folder, mut count) = (parent.join(stem), 1_u64);
+    loop {
+        match fs::create_dir(&folder) {
+            Ok(()) => return Ok(folder),
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => count += 1,
+            Err(cause) => return Err(OutputError::writing(&folder, cause)),
+        }
+        folder = parent.join(format!("{stem}-{count}"));
+    }
+}
+
 /// A hidden file beside `path`, which is deleted unless it is published.
 pub(crate) fn draft_of(path: &Path) -> Result<NamedTempFile, OutputError> {
     let folder = path.parent().unwrap_or(Path::new(""));

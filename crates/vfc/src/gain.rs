@@ -62,6 +62,11 @@ impl Gain {
         Self::checked(rows, true)
     }
 
+    /// Each of `factors` times the identity on two axes, one below the other.
+    pub(crate) fn stacked(factors: &[f64]) -> Result<Self, GainError> {
+        Self::checked(factors.iter().flat_map(|&k| [[k, 0.0, 0.0], [0.0, k, 0.0]]).collect(), false)
+    }
+
     fn checked(rows: Vec<[f64; 3]>, has_set_point: bool) -> Result<Self, GainError> {
         if !(1..=Self::MAX_ROWS).contains(&rows.len()) {
             return Err(GainError::Rows(rows.len()));

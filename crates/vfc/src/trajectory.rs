@@ -20,6 +20,13 @@ pub struct Step {
     pub u_plain: Vec<f64>,
 }
 
+impl Step {
+    /// The largest gap between an input and the plain controller's.
+    pub fn input_error(&self) -> f64 {
+        self.u.iter().zip(&self.u_plain).map(|(u, plain)| (u - plain).abs()).fold(0.0, f64::max)
+    }
+}
+
 /// A scenario's plant and camera, waiting for a controller to close the loop.
 ///
 /// ```

@@ -61,13 +61,13 @@ impl Combination {
     /// If a block is under another key or other parameters; the totals are then unchanged.
     pub fn accumulate(
         totals: &mut [Self],
-        blocks: &[Block],
+        blocks: &[&Block],
         factor: impl Fn(usize, usize) -> i64,
     ) -> Result<()> {
         for total in &*totals {
             blocks.iter().try_for_each(|block| total.admit(&block.params, block.key))?;
         }
-        let masks: Vec<_> = blocks.iter().map(Block::mask).collect();
+        let masks: Vec<_> = blocks.iter().map(|block| block.mask()).collect();
         let parts: [Vec<&Poly<Ntt>>; 2] = [
             blocks.iter().map(|block| &block.body).collect(),
             masks.iter().map(|mask| &**mask).collect(),

@@ -1,0 +1,37 @@
+//! One module for each command.
+
+mod completions;
+mod plan;
+mod security;
+mod simulate;
+mod track;
+
+use clap::Subcommand;
+
+use crate::failure::Outcome;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Simulate(simulate::Args),
+    Track(track::Args),
+    Plan(plan::Args),
+    Security(security::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    /// Whether the main thread does the arithmetic, rather than wait on threads that do.
+    pub fn computes_on_this_thread(&self) -> bool {
+        matches!(self, Self::Simulate(_) | Self::Track(_))
+    }
+
+    pub fn run(self) -> Outcome {
+        match self {
+            Self::Simulate(args) => args.run(),
+            Self::Track(args) => args.run(),
+            Self::Plan(args) => args.run(),
+            Self::Security(args) => args.run(),
+            Self::Completions(args) => args.run(),
+        }
+    }
+}

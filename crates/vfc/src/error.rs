@@ -1,0 +1,82 @@
+//! The crate's error.
+
+use crate::frame::{Depth, FrameError, FrameSize};
+use crate::gain::GainError;
+use crate::input::InputError;
+use crate::plant::PlantError;
+use crate::scenario::ScenarioError;
+use crate::settings::SettingsError;
+
+/// The result of planning or running a loop.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a loop could not be planned or run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No parameters do the task, or the settings contradict each other.
+    #[error("{0}")]
+    Infeasible(String),
+    /// The worst frame would wrap around t.
+    #[error(
+        "t = {plain_modulus} is too small: with Δ = {delta} the worst frame reaches ±{worst}, which \
+         would wrap and could flip the feedback's sign; use t > {}, a smaller Δ, or leave t to the planner",
+        worst.saturating_mul(2)
+    )]
+    Wrap {
+        /// t.
+        plain_modulus: u128,
+        /// Δ.
+        delta: u64,
+        /// The largest magnitude in a reply.
+        worst: u128,
+    },
+    /// A gain does not fit the plan.
+    #[error(
+        "the gain is outside the plan's shape or bounds; raise `gain_bound` and `offset_bound`, or plan again"
+    )]
+    GainOutOfBounds,
+    /// A frame is not of the planned kind.
+    #[error("the frame is {} at {} bits, but the loop was planned for {} at {} bits; plan for the camera's frames", found.0, found.1, planned.0, planned.1)]
+    WrongFrame {
+        /// The frame's size and depth.
+        found: (FrameSize, Depth),
+        /// The plan's.
+        planned: (FrameSize, Depth),
+    },
+    /// Pieces or a reply do not belong to this loop's circuit, or there are too few or too many.
+    #[error("{0}; check that all the roles come from one designer")]
+    Mismatch(&'static str),
+    /// A reply decrypts to something that no frame can give.
+    #[error(
+        "the reply is outside the possible range; it was damaged, or the server computed something else"
+    )]
+    Implausible,
+    /// From the scheme.
+    #[error(transparent)]
+    Scheme(#[from] vfc_scheme::Error),
+    /// From a scenario.
+    #[error(transparent)]
+    Scenario(#[from] ScenarioError),
+    /// From the encryption settings.
+    #[error(transparent)]
+    Settings(#[from] SettingsError),
+    /// From a frame.
+    #[error(transparent)]
+    Frame(#[from] FrameError),
+    /// From reading frames.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// From a gain.
+    #[error(transparent)]
+    Gain(#[from] GainError),
+    /// From the plant.
+    #[error(transparent)]
+    Plant(#[from] PlantError),
+}
+
+impl From<vfc_scheme::RingError> for Error {
+    fn from(error: vfc_scheme::RingError) -> Self {
+        Self::Scheme(error.into())
+    }
+}

@@ -1,0 +1,317 @@
+//! The search for the cheapest parameters.
+
+use vfc_scheme::security::max_log_q;
+use vfc_scheme::{ParamsSpec, Scheme, Security, batching_prime};
+
+use super::{DEFAULT_PRECISION, Plan, Recipe, Task};
+use crate::circuit::{MAX_NAIVE_PIXELS, SlotCircuit, Tiling};
+use crate::frame::{Depth, FrameSize};
+use crate::gain::Gain;
+use crate::settings::{CameraKey, Circuit, Encryption, SchemeKind};
+use crate::{Error, Result};
+
+/// The widest primes that the fast multipliers take, and the widest worth using at all.
+const WIDTHS: [u32; 2] = [50, 60];
+/// What a prime above the fast width costs, relative to one within it.
+const WIDE_COST: f64 = 2.0;
+/// No task within the limits on frames and gains needs more primes.
+const MOST_PRIMES: u32 = 8;
+/// Primes this large exist in numbers for every degree that a search reaches.
+const LEAST_BITS: u32 = 22;
+/// The scale at which CKKS precision is first measured. The error halves with each further bit.
+const PROBE_SCALE_BITS: u32 = 30;
+
+struct Search<'a> {
+    recipe: Recipe,
+    wishes: &'a Encryption,
+    scheme: SchemeKind,
+    security: Security,
+    /// Whether parameters below the security level may be used when the wishes force them.
+    insecure: bool,
+}
+
+/// Primes to try at one degree.
+#[derive(Clone)]
+struct Candidate {
+    degree: usize,
+    moduli: Vec<u32>,
+    special: Vec<u32>,
+    digits: Option<usize>,
+}
+
+pub(super) fn search(
+    frame: FrameSize,
+    depth: Depth,
+    gain: &Gain,
+    wishes: &Encryption,
+    strict: bool,
+) -> Result<Plan> {
+    let search = Search::new(frame, depth, gain, wishes, strict)?;
+    let mut candidates = search.candidates();
+    // Positive doubles order as their bits do.
+    candidates.sort_by_cached_key(|candidate| search.cost(candidate).to_bits());
+
+    let (mut nearest, mut refusal) = (None::<Plan>, None);
+    for candidate in candidates {
+        match search.assess(&candidate) {
+            Ok(plan) if search.accepts(&plan) => return search.shrink(candidate, plan).checked(),
+            Ok(plan) => {
+                nearest =
+                    Some(nearest.filter(|best| spare(best) >= spare(&plan) - 0.05).unwrap_or(plan))
+            }
+            Err(error) => refusal = refusal.or(Some(error)),
+        }
+    }
+    match nearest {
+        Some(plan) if !strict => Ok(plan.clone().checked().unwrap_or(plan)),
+        Some(plan) => {
+            let error = plan.checked()?.margins().input_error;
+            Err(Error::Infeasible(format!("precision binds: the best parameters bound u's error by {error:.2e} px; ask for less precision")))
+        }
+        None => Err(refusal.unwrap_or_else(|| {
+            Error::Infeasible("security binds: no modulus at this degree is both secure and large enough; use a larger N".into())
+        })),
+    }
+}
+
+/// The tighter of a plan's margins that more primes can widen.
+fn spare(plan: &Plan) -> f64 {
+    let margins = plan.margins();
+    if plan.scheme() == SchemeKind::Bfv {
+        margins.noise_bits
+    } else {
+        margins.noise_bits.min(margins.range_bits)
+    }
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        frame: FrameSize,
+        depth: Depth,
+        gain: &Gain,
+        wishes: &'a Encryption,
+        strict: bool,
+    ) -> Result<Self> {
+        wishes.validate()?;
+        let scheme = wishes.scheme.unwrap_or(SchemeKind::Bfv);
+        let ckks = scheme == SchemeKind::Ckks;
+        let circuit = wishes.circuit.unwrap_or(if ckks { Circuit::Paper } else { Circuit::Fast });
+        let refuse = |reason: String| Err(Error::Infeasible(reason));
+        if ckks && (wishes.plain_modulus.is_some() || wishes.delta.is_some_and(|delta| delta != 1))
+        {
+            return refuse("CKKS has no plaintext modulus and no Δ; leave them out, or choose the scheme `bfv`".into());
+        }
+        if !ckks && wishes.scale_bits.is_some() {
+            return refuse("BFV has no scale; leave it out, or choose the scheme `ckks`".into());
+        }
+        if circuit == Circuit::Naive && frame.pixels() > MAX_NAIVE_PIXELS {
+            return refuse(format!(
+                "the `naive` circuit takes at most {MAX_NAIVE_PIXELS} pixels; use `fast` or `paper` for {frame}"
+            ));
+        }
+        let mut task = Task::new(frame, depth, gain, wishes)?;
+        let delta = if ckks {
+            1
+        } else {
+            wishes.delta.unwrap_or(task.delta_for(wishes.precision.unwrap_or(DEFAULT_PRECISION)))
+        };
+        task.check_delta(delta)?;
+        if let (Some(t), None) = (wishes.plain_modulus, wishes.gain_bound) {
+            task = task.fitted(gain, t, delta);
+        }
+        if let Some(t) =
+            wishes.plain_modulus.filter(|t| strict && task.worst_reply(delta) > (t - 1) / 2)
+        {
+            return Err(Error::Wrap { plain_modulus: t, delta, worst: task.worst_reply(delta) });
+        }
+        let camera_key = wishes.camera_key.unwrap_or(if circuit == Circuit::Fast {
+            CameraKey::Secret
+        } else {
+            CameraKey::Public
+        });
+        let security = wishes.security.and_then(Security::from_bits).unwrap_or_default();
+        Ok(Self {
+            recipe: Recipe { task, circuit, camera_key, delta },
+            wishes,
+            scheme,
+            security,
+            insecure: wishes.allow_insecure || !strict,
+        })
+    }
+
+    fn is_fast(&self) -> bool {
+        self.recipe.circuit == Circuit::Fast
+    }
+
+    /// The special primes that go with Q. `fast` needs none, and BFV's sums have noise to spare
+    /// for a small one, but CKKS loses precision unless P matches a digit.
+    fn special(&self, bits: u32, room: u32) -> Vec<u32> {
+        self.wishes.special.clone().unwrap_or_else(|| {
+            if self.is_fast() { vec![] } else { vec![bits.min(room).max(LEAST_BITS)] }
+        })
+    }
+
+    fn candidates(&self) -> Vec<Candidate> {
+        let degrees = self
+            .wishes
+            .degree
+            .map_or_else(|| (10..=17).map(|log| 1 << log).collect(), |degree| vec![degree]);
+        let mut all = Vec::new();
+        for degree in degrees {
+            let limit = max_log_q(degree, self.security).unwrap_or(0);
+            let forced = self.wishes.degree.is_some();
+            let mut shapes = self.shapes(limit);
+            // Given primes at a given degree are tried even past the limit, to be refused by name.
+            shapes.retain(|(moduli, special)| {
+                forced || moduli.iter().chain(special).sum::<u32>() <= limit
+            });
+            if forced && self.insecure && self.wishes.moduli.is_none() {
+                shapes.extend(self.shapes(u32::MAX));
+            }
+            for (moduli, special) in shapes {
+                let digits = match self.wishes.digits {
+                    None if self.is_fast() => (0..8)
+                        .map(|extra| Some(moduli.len() + extra * moduli.len().div_ceil(2)))
+                        .collect(),
+                    given => vec![given],
+                };
+                all.extend(digits.into_iter().map(|digits| Candidate {
+                    degree,
+                    moduli: moduli.clone(),
+                    special: special.clone(),
+                    digits,
+                }));
+            }
+        }
+        all
+    }
+
+    /// For each number of primes, the largest Q and P within `limit` bits.
+    fn shapes(&self, limit: u32) -> Vec<(Vec<u32>, Vec<u32>)> {
+        if let Some(moduli) = &self.wishes.moduli {
+            let (widest, total) = (moduli.iter().copied().max().unwrap_or(0), moduli.iter().sum());
+            let room =
+                if self.scheme == SchemeKind::Bfv { limit.saturating_sub(total) } else { widest };
+            return vec![(moduli.clone(), self.special(widest, room))];
+        }
+        let shape = |count: u32, width: u32| {
+            let fits = |&bits: &u32| {
+                let room = if self.scheme == SchemeKind::Bfv { 0 } else { bits };
+                count * bits + self.special(bits, room).iter().sum::<u32>() <= limit
+            };
+            let bits = (LEAST_BITS..=width).rev().find(fits)?;
+            Some((vec![bits; count as usize], self.special(bits, limit - count * bits)))
+        };
+        let mut shapes: Vec<_> = (1..=MOST_PRIMES)
+            .flat_map(|count| WIDTHS.map(|width| shape(count, width)))
+            .flatten()
+            .collect();
+        shapes.dedup();
+        shapes
+    }
+
+    /// About the number of words transformed in a step; past the security limit, last of all.
+    fn cost(&self, candidate: &Candidate) -> f64 {
+        let Candidate { degree, moduli, special, digits } = candidate;
+        let primes = || moduli.iter().chain(special);
+        let limbs: f64 = primes().map(|&bits| if bits > WIDTHS[0] { WIDE_COST } else { 1.0 }).sum();
+        let (task, digits) = (&self.recipe.task, digits.unwrap_or(moduli.len()));
+        let transforms = if self.is_fast() {
+            3 * Tiling::new(task.frame, *degree).tiles() + 2 * task.moments().len() * (digits + 1)
+        } else {
+            let layout = SlotCircuit::layout(&self.recipe, *degree);
+            8 * layout.blocks
+                + (task.moments().len() + 1) * (layout.window.ilog2() as usize + 2) * (digits + 3)
+        };
+        let insecure = primes().sum::<u32>() > max_log_q(*degree, self.security).unwrap_or(0);
+        limbs
+            * transforms as f64
+            * (degree * degree.ilog2() as usize) as f64
+            * if insecure { 1e6 } else { 1.0 }
+    }
+
+    fn plain_modulus(&self, degree: usize) -> Result<u128> {
+        let Recipe { task, delta, .. } = self.recipe;
+        let least = task.worst_reply(delta).saturating_mul(2).saturating_add(1);
+        let planned = || {
+            if self.is_fast() {
+                Some(least).filter(|t| t >> 112 == 0)
+            } else {
+                batching_prime(degree, least)
+            }
+        };
+        self.wishes.plain_modulus.or_else(planned).ok_or_else(|| {
+            let (needed, most, or) = (least.ilog2() + 1, if self.is_fast() { 112 } else { 61 }, if self.is_fast() { "" } else { ", or use the `fast` circuit" });
+            Error::Infeasible(format!(
+                "the plaintext modulus binds: with Δ = {delta} the worst frame needs a t of {needed} bits, and this circuit allows {most}; ask for less precision or a smaller gain bound{or}"
+            ))
+        })
+    }
+
+    fn build(&self, candidate: &Candidate, scheme: Scheme) -> Result<Plan> {
+        let mut spec = ParamsSpec::new(scheme, candidate.degree, &candidate.moduli)
+            .special(&candidate.special);
+        (spec.digits, spec.security) = (candidate.digits, self.security);
+        let params = match spec.build() {
+            Err(vfc_scheme::Error::Insecure { .. }) if self.insecure => {
+                spec.security(Security::Unchecked).build()
+            }
+            built => built,
+        };
+        Plan::assess(self.recipe, params?)
+    }
+
+    fn precision(&self) -> f64 {
+        self.wishes.precision.unwrap_or(DEFAULT_PRECISION)
+    }
+
+    fn assess(&self, candidate: &Candidate) -> Result<Plan> {
+        if self.scheme == SchemeKind::Bfv {
+            return self.build(
+                candidate,
+                Scheme::Bfv { plain_modulus: self.plain_modulus(candidate.degree)? },
+            );
+        }
+        let probe = self.build(
+            candidate,
+            Scheme::Ckks { scale_bits: self.wishes.scale_bits.unwrap_or(PROBE_SCALE_BITS) },
+        )?;
+        let margins = probe.margins();
+        if self.wishes.scale_bits.is_some() || margins.range_bits <= 0.0 {
+            return Ok(probe);
+        }
+        let more =
+            (margins.input_error / self.precision()).log2().max(-margins.noise_bits).floor() + 1.0;
+        let scale_bits = (f64::from(PROBE_SCALE_BITS) + more.max(0.0)) as u32;
+        self.build(candidate, Scheme::Ckks { scale_bits })
+    }
+
+    /// Precision is the planner's to meet only when it chooses the scale.
+    fn accepts(&self, plan: &Plan) -> bool {
+        let chosen = self.scheme == SchemeKind::Ckks && self.wishes.scale_bits.is_none();
+        super::margins::judge(plan).is_ok()
+            && !(chosen && plan.margins().input_error > self.precision())
+    }
+
+    /// Gives back the bits that the plan does not need, which saves bytes and adds security.
+    fn shrink(&self, mut candidate: Candidate, mut plan: Plan) -> Plan {
+        if self.wishes.moduli.is_some() {
+            return plan;
+        }
+        for step in [16, 8, 4, 2, 1] {
+            let bits = candidate.moduli[0].saturating_sub(step).max(LEAST_BITS);
+            let special = self.special(bits, candidate.special.iter().sum());
+            let smaller = Candidate {
+                moduli: vec![bits; candidate.moduli.len()],
+                special,
+                ..candidate.clone()
+            };
+            if let Some(cheaper) =
+                self.assess(&smaller).ok().filter(|plan| self.accepts(plan) && spare(plan) >= 1.0)
+            {
+                (candidate, plan) = (smaller, cheaper);
+            }
+        }
+        plan
+    }
+}
