@@ -37,6 +37,13 @@ fn bits_after_squarings(params: &Params, depth: usize, bound: Bound) -> Result<f
     Ok(x.bits())
 }
 
+/// The first of `specs`, which are in order of size, that is large `enough`.
+fn smallest(specs: &[ParamsSpec], enough: impl Fn(&Params) -> bool) -> Option<Params> {
+    let passing = |spec: &ParamsSpec| spec.build().ok().filter(&enough);
+    passing(specs.last()?)?;
+    specs[specs.partition_point(|spec| passing(spec).is_none())..].iter().find_map(passing)
+}
+
 impl Params {
     /// The smallest 128-bit BFV set with slots that holds signed integers of `plain_bits` bits and
     /// is guaranteed through `depth` layers of products, with 10 bits spare for sums and rotations.
@@ -44,19 +51,26 @@ impl Params {
     /// # Errors
     /// If `plain_bits` is over 60, or no degree is large enough.
     pub fn bfv_for(depth: usize, plain_bits: u32) -> Result<Self> {
-        let candidates = secure_degrees().flat_map(|(degree, limit)| {
-            let t = 1_u128.checked_shl(plain_bits).and_then(|least| batching_prime(degree, least));
-            (2..=limit.div_ceil(FAST_PRIME_BITS).max(2)).filter_map(move |primes| {
+        let enough = |params: &Self| {
+            bits_after_squarings(params, depth, Bound::Modular).is_ok_and(|bits| bits >= SPARE_BITS)
+        };
+        let at_degree = |(degree, limit): (usize, u32)| {
+            let t = batching_prime(degree, 1_u128.checked_shl(plain_bits)?)?;
+            // Each product costs more than log2 (t·N/4) bits, which refuses hopeless depths at once.
+            let least = depth as f64 * (t as f64 * degree as f64 / 4.0).log2();
+            let spec = |primes: u32| {
                 let bits = (limit / primes).min(FAST_PRIME_BITS);
-                ParamsSpec::bfv(degree, &vec![bits; primes as usize - 1], t?)
-                    .special(&[bits])
-                    .build()
-                    .ok()
-            })
-        });
-        let mut candidates = candidates;
-        candidates.find(|params| bits_after_squarings(params, depth, Bound::Modular).is_ok_and(|bits| bits >= SPARE_BITS)).ok_or_else(|| {
-            Error::Params(format!("no secure BFV set reaches depth {depth} with {plain_bits}-bit plaintexts; lower either (plaintexts have at most 60 bits)"))
+                ParamsSpec::bfv(degree, &vec![bits; primes as usize - 1], t).special(&[bits])
+            };
+            let counts =
+                (2..=limit.div_ceil(FAST_PRIME_BITS).max(2)).filter(|_| least < limit.into());
+            smallest(&counts.map(spec).collect::<Vec<_>>(), enough)
+        };
+        secure_degrees().find_map(at_degree).ok_or_else(|| {
+            Error::Params(format!(
+                "no secure BFV set reaches depth {depth} with {plain_bits}-bit plaintexts; \
+                 lower either (plaintexts have at most 60 bits)"
+            ))
         })
     }
 
@@ -67,23 +81,26 @@ impl Params {
     /// # Errors
     /// If that needs primes of over 60 bits, or no degree is large enough.
     pub fn ckks_for(depth: usize, precision_bits: u32) -> Result<Self> {
-        let mut candidates =
-            secure_degrees().filter(|_| depth < crate::MAX_PRIMES).flat_map(|(degree, _)| {
-                (precision_bits.max(20)..=60).filter_map(move |scale| {
-                    let base = if scale <= 40 { vec![scale + 20] } else { vec![scale / 2 + 10; 2] };
-                    let moduli = [base, vec![scale; depth]].concat();
-                    ParamsSpec::ckks(degree, &moduli, scale)
-                        .special(&[60.min(scale + 20)])
-                        .build()
-                        .ok()
-                })
-            });
-        let precise = |params: &Params| {
+        let enough = |params: &Self| {
             bits_after_squarings(params, depth, Bound::AtMost(1.0))
                 .is_ok_and(|bits| bits >= f64::from(precision_bits))
         };
-        candidates.find(precise).ok_or_else(|| {
-            Error::Params(format!("no secure CKKS set keeps {precision_bits} bits of precision at depth {depth}; lower either"))
+        let at_degree = |(degree, limit): (usize, u32)| {
+            let spec = |scale: u32| {
+                let base =
+                    if scale <= 40 { vec![scale + 20] } else { vec![scale.div_ceil(2) + 10; 2] };
+                let (moduli, special) = ([base, vec![scale; depth]].concat(), 60.min(scale + 20));
+                (moduli.iter().sum::<u32>() + special <= limit)
+                    .then(|| ParamsSpec::ckks(degree, &moduli, scale).special(&[special]))
+            };
+            let scales = (precision_bits.max(20)..=60).filter(|_| depth < crate::MAX_PRIMES - 2);
+            smallest(&scales.filter_map(spec).collect::<Vec<_>>(), enough)
+        };
+        secure_degrees().find_map(at_degree).ok_or_else(|| {
+            Error::Params(format!(
+                "no secure CKKS set keeps {precision_bits} bits of precision at depth {depth}; \
+                 lower either"
+            ))
         })
     }
 }

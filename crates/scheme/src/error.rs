@@ -75,6 +75,18 @@ pub enum Error {
         /// The operation that was refused.
         operation: &'static str,
     },
+    /// Two CKKS scales cannot be made equal without losing precision.
+    #[error(
+        "{operation}: the scales 2^{:.9} and 2^{:.9} cannot be matched with the primes left; \
+         add a prime to q, or rescale after each product by primes of the scale's size",
+        log_scales[0], log_scales[1]
+    )]
+    ScaleMismatch {
+        /// The operation that was refused.
+        operation: &'static str,
+        /// log2 of the operands' scales.
+        log_scales: [f64; 2],
+    },
     /// Objects of different parameter sets met.
     #[error("the operands were made for different parameters; use one parameter set throughout")]
     ParamsMismatch,

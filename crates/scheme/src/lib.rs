@@ -52,7 +52,7 @@ pub mod testing;
 pub use choose::batching_prime;
 pub use ciphertext::{Ciphertext, Product};
 pub use error::{Error, Result};
-pub use evaluator::{Clear, DryRun, Encrypted, Evaluator};
+pub use evaluator::{Clear, Computation, DryRun, Encrypted, Evaluator};
 pub use keys::{EvaluationKeys, KeyId, KeyKind, KeyNeeds, PublicKey, SecretKey};
 pub use noise::{Bound, FAILURE_BITS, Guarantee, Measurement, Prediction, Predictor};
 pub use num_complex::Complex64;

@@ -151,12 +151,13 @@ impl Plaintext {
         self.complex().into_iter().map(|z| z.re).collect()
     }
 
-    /// Transforms this once and keeps the result, which speeds up every later product with it.
+    /// Transforms this once and keeps the result, which speeds up every later product with it
+    /// (in CKKS, every one at the parameters' own scale).
     ///
     /// # Errors
     /// If a CKKS value is too large to scale.
     pub fn prepare(&self) -> Result<()> {
-        let factor = self.factor(self.params().top_ring())?;
+        let factor = self.factor(self.params().top_ring(), self.params().scale())?;
         self.0.prepared.get_or_init(|| factor);
         Ok(())
     }
@@ -232,19 +233,16 @@ impl Plaintext {
     }
 
     /// The polynomial that a ciphertext in `ring` is multiplied by.
-    pub(crate) fn factor(&self, ring: &Ring) -> Result<Poly<Ntt>> {
+    pub(crate) fn factor(&self, ring: &Ring, scale: f64) -> Result<Poly<Ntt>> {
         if self.params().is_ckks() {
-            Ok(self
-                .scaled(ring, self.params().scale(), self.norms().largest)?
-                .to_poly()?
-                .into_ntt())
+            Ok(self.scaled(ring, scale, self.norms().largest)?.to_poly()?.into_ntt())
         } else {
             Ok(self.bfv_polynomial()?.to_ntt(ring)?)
         }
     }
 
-    pub(crate) fn prepared(&self) -> Option<&Poly<Ntt>> {
-        self.0.prepared.get()
+    pub(crate) fn prepared(&self, scale: f64) -> Option<&Poly<Ntt>> {
+        self.0.prepared.get().filter(|_| scale == self.params().scale())
     }
 }
 

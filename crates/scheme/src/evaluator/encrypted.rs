@@ -109,9 +109,11 @@ impl Engine for Encrypted {
             }
             Op::MulInteger(factor) => times(parts, crate::noise::centered_factor(params, factor))?,
             Op::MulPlain(plain) => {
-                let factor = plain
-                    .prepared()
-                    .map_or_else(|| plain.factor(ring).map(Cow::Owned), |f| Ok(Cow::Borrowed(f)))?;
+                let scale = x.guarantee.factor_scale();
+                let factor = plain.prepared(scale).map_or_else(
+                    || plain.factor(ring, scale).map(Cow::Owned),
+                    |f| Ok(Cow::Borrowed(f)),
+                )?;
                 each(parts, |part| part.mul(&factor))?
             }
             Op::Tensor(y) if params.is_ckks() => bfv::tensor(ring, parts, &y.parts)?,

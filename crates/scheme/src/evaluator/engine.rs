@@ -4,11 +4,9 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
+use super::align::{self, Route};
 use super::{Evaluator, Op, Turn, check_sum_length};
 use crate::{Error, Guarantee, Packing, Params, Plaintext, Product, Result};
-
-/// Scales this close differ only by the rounding of doubles.
-const SAME_SCALE: f64 = 4.0 * f64::EPSILON;
 
 /// What an evaluator must supply: the primitive steps on its own kind of value.
 pub trait Engine: Sync {
@@ -62,62 +60,14 @@ impl<'e, E: Engine> Run<'e, E> {
         self.engine.apply(x, op, result)
     }
 
-    /// `x` at `level`, if it is above. BFV switches modulus; CKKS keeps its scale.
-    fn lower<'x>(&self, mut x: Cow<'x, E::Item>, level: usize) -> Result<Cow<'x, E::Item>> {
-        while E::guarantee(&x).level > level {
-            let ckks = self.engine.engine_params().is_ckks();
-            x = Cow::Owned(self.step(&x, if ckks { Op::Truncate(level) } else { Op::Rescale })?);
-        }
-        Ok(x)
-    }
-
-    /// `x` and `y` at one level and one scale.
-    ///
-    /// Scales are matched by a whole factor, which must be exact or so large that rounding it
-    /// costs less than encoding does. When the ratio is neither, a level pays for a larger factor:
-    /// the higher operand's spare one if there is one.
-    fn align<'x>(&self, x: &'x E::Item, y: &'x E::Item) -> Result<[Cow<'x, E::Item>; 2]> {
-        let params = self.engine.engine_params();
-        let precise = |ratio: f64| {
-            ratio >= 0.5
-                && (ratio.round() / ratio - 1.0).abs()
-                    <= SAME_SCALE.max(params.row() as f64 / params.scale()).min(1e-4)
-        };
-        let mut pair = [Cow::Borrowed(x), Cow::Borrowed(y)];
-        loop {
-            let [a, b] = [0, 1].map(|i| E::guarantee(&pair[i]));
-            let (level, small) = (a.level.min(b.level), usize::from(b.scale < a.scale));
-            let (scales, levels) = ([a.scale, b.scale], [a.level, b.level]);
-            let ratio = scales[1 - small] / scales[small];
-            if ratio - 1.0 <= SAME_SCALE {
-                let [x, y] = pair;
-                return Ok([self.lower(x, level)?, self.lower(y, level)?]);
-            }
-            let mover = if a.level == b.level { small } else { usize::from(b.level > a.level) };
-            let exact = (ratio.round() / ratio - 1.0).abs() <= SAME_SCALE;
-            if exact
-                || (precise(ratio)
-                    && (mover == small || ratio < params.scale().sqrt())
-                    && ratio > 1.5)
-            {
-                pair[small] = Cow::Owned(self.step(&pair[small], Op::Raise(scales[1 - small]))?);
-                continue;
-            }
-            let from = (level + 1).min(levels[mover]);
-            let target = scales[1 - mover] * params.last_prime(from);
-            let moved = if precise(target / scales[mover]) || mover == small {
-                let lowered = self.lower(Cow::Borrowed(&*pair[mover]), from)?;
-                self.step(&self.step(&lowered, Op::Raise(target))?, Op::Rescale)?
-            } else {
-                self.step(&pair[mover], Op::Rescale)?
-            };
-            pair[mover] = Cow::Owned(moved);
-        }
+    fn follow<'x>(&self, x: &'x E::Item, route: Route) -> Result<Cow<'x, E::Item>> {
+        let mut steps = route.steps(E::guarantee(x));
+        steps.try_fold(Cow::Borrowed(x), |x, op| self.step(&x, op).map(Cow::Owned))
     }
 
     fn add(&self, x: &E::Item, y: &E::Item, sign: i64) -> Result<E::Item> {
-        let [x, y] = self.align(x, y)?;
-        self.step(&x, Op::Add(&y, sign))
+        let [left, right] = align::for_sum([x, y].map(E::guarantee), self.name)?;
+        self.step(&*self.follow(x, left)?, Op::Add(&*self.follow(y, right)?, sign))
     }
 
     /// x + turn(y), for each pair.
@@ -184,9 +134,9 @@ impl<E: Engine> Evaluator for E {
     }
 
     fn tensor(&self, x: &E::Item, y: &E::Item) -> Result<Self::Product> {
-        let (run, level) =
-            (Run::new(self, "mul", &[x, y])?, E::guarantee(x).level.min(E::guarantee(y).level));
-        let (x, y) = (run.lower(Cow::Borrowed(x), level)?, run.lower(Cow::Borrowed(y), level)?);
+        let run = Run::new(self, "mul", &[x, y])?;
+        let [left, right] = align::for_product([x, y].map(E::guarantee));
+        let (x, y) = (run.follow(x, left)?, run.follow(y, right)?);
         run.step(&x, Op::Tensor(&y)).map(Product)
     }
 

@@ -1,5 +1,6 @@
 //! The operations that a circuit is written against, and their four interpretations.
 
+mod align;
 mod clear;
 mod dry_run;
 mod encrypted;
@@ -21,7 +22,9 @@ use crate::{Error, Params, Plaintext, Result};
 /// - on the noise model, with [`Predictor`](crate::Predictor);
 /// - on guarantees alone, to check parameters and list the keys needed, with [`DryRun`].
 ///
-/// Operands at different levels or scales are aligned first.
+/// Operands at different levels or scales are aligned first. That costs no level in a CKKS circuit
+/// that rescales after each product by primes of the scale's size, since each level then has one
+/// scale. Two unrelated scales at one level cost a level to add, or at level 0 some headroom.
 ///
 /// ```
 /// use vfc_scheme::{Clear, Evaluator, Params, Result};
@@ -67,7 +70,8 @@ pub trait Evaluator {
     /// x·factor. It leaves a CKKS scale as it is.
     fn mul_integer(&self, x: &Self::Value, factor: i64) -> Result<Self::Value>;
 
-    /// x·plain. It multiplies a CKKS scale by the parameters' scale.
+    /// x·plain. A CKKS plaintext takes x's scale if that is within a factor of two of the
+    /// parameters' scale, and the parameters' scale otherwise.
     fn mul_plain(&self, x: &Self::Value, plain: &Plaintext) -> Result<Self::Value>;
 
     /// x·y, not yet relinearised. CKKS scales multiply.
@@ -102,6 +106,17 @@ pub trait Evaluator {
     fn sum_each(&self, values: &[Self::Value], length: usize) -> Result<Vec<Self::Value>> {
         values.iter().map(|x| self.sum(x, length)).collect()
     }
+}
+
+/// A circuit that can be handed to a tool, which then runs it on evaluators of its own choice.
+///
+/// A closure cannot be generic over the evaluator, so this trait stands in for one.
+pub trait Computation {
+    /// The outputs for these inputs.
+    ///
+    /// # Errors
+    /// Those of the evaluator's operations.
+    fn evaluate<E: Evaluator>(&self, e: &E, inputs: &[E::Value]) -> Result<Vec<E::Value>>;
 }
 
 fn check_sum_length(params: &Params, length: usize) -> Result<()> {

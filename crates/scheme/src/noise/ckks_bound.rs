@@ -93,7 +93,10 @@ impl CkksBound {
             Op::MulInteger(factor) => own.times((factor as f64).abs()),
             Op::MulPlain(plain) => {
                 let largest = plain.norms().largest;
-                own.product(Self::encoded(params, params.scale(), largest), [x.magnitude, largest])
+                own.product(
+                    Self::encoded(params, x.factor_scale(), largest),
+                    [x.magnitude, largest],
+                )
             }
             Op::Tensor(y) => own.product(y.ckks, [x.magnitude, y.magnitude]),
             Op::Relinearize | Op::Turn(_) => {

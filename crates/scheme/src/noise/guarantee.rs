@@ -224,6 +224,17 @@ impl Guarantee {
         }
     }
 
+    /// The scale of a plaintext that multiplies this value. Following the value's own, as a second
+    /// ciphertext would, keeps one scale to each level.
+    pub(crate) fn factor_scale(&self) -> f64 {
+        if self.is_near(self.params.scale()) { self.scale } else { self.params.scale() }
+    }
+
+    /// Whether the scale is within a factor of two of `scale`.
+    pub(crate) fn is_near(&self, scale: f64) -> bool {
+        (0.5..=2.0).contains(&(self.scale / scale))
+    }
+
     /// The relative error of raising the scale to `scale` by a whole factor.
     pub(crate) fn drift(&self, scale: f64) -> f64 {
         let ratio = scale / self.scale;
@@ -245,7 +256,7 @@ impl Guarantee {
         }
         let mut result = Self { magnitude: self.magnitude_after(&op), ..self.clone() };
         match op {
-            Op::MulPlain(_) => result.scale *= self.params.scale(),
+            Op::MulPlain(_) => result.scale *= self.factor_scale(),
             Op::Tensor(y) => result.scale *= y.scale,
             Op::Rescale if self.params.is_ckks() => {
                 (result.level, result.scale) =

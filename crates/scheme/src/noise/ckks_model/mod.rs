@@ -133,8 +133,10 @@ impl CkksModel {
             }
             Op::AddPlain(plain) => next.push(encoding(plain, result.scale)),
             Op::MulPlain(plain) => {
-                let encoded =
-                    Self { message: plain.clone(), terms: vec![encoding(plain, params.scale())] };
+                let encoded = Self {
+                    message: plain.clone(),
+                    terms: vec![encoding(plain, input.factor_scale())],
+                };
                 next.add_product(self, &encoded, mask.derive("both"));
             }
             Op::Tensor(y) => next.add_product(self, y, mask.derive("both")),

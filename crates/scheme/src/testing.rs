@@ -1,1 +1,0 @@
-//! Random parameters, inputs and circuits for property tests.
