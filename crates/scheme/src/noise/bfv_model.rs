@@ -245,7 +245,7 @@ impl BfvModel {
             Op::MulInteger(factor) => next.add_scaled(self, centered_factor(params, factor) as f64),
             Op::MulPlain(plain) => match plain.bfv_coefficients() {
                 [constant, rest @ ..] if rest.iter().all(|&c| c == 0) => {
-                    next.add_scaled(self, *constant as f64)
+                    next.add_scaled(self, *constant as f64);
                 }
                 all => {
                     let length = all.iter().map(|&c| (c as f64).powi(2)).sum::<f64>().sqrt();
@@ -253,7 +253,7 @@ impl BfvModel {
                 }
             },
             Op::Tensor(other) => {
-                next = Self::tensor(params, level, [(self, masks[0]), (other, masks[1])], masks[2])
+                next = Self::tensor(params, level, [(self, masks[0]), (other, masks[1])], masks[2]);
             }
             Op::Relinearize => next.inject(
                 params,

@@ -260,7 +260,7 @@ impl Guarantee {
             Op::Tensor(y) => result.scale *= y.scale,
             Op::Rescale if self.params.is_ckks() => {
                 (result.level, result.scale) =
-                    (self.level - 1, self.scale / self.params.last_prime(self.level))
+                    (self.level - 1, self.scale / self.params.last_prime(self.level));
             }
             Op::Rescale => result.level -= 1,
             Op::Truncate(level) => result.level = level,

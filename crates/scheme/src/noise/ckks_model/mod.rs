@@ -82,7 +82,7 @@ impl CkksModel {
     fn add_product(&mut self, x: &Self, y: &Self, (id, _): (u64, f64)) {
         let same = std::ptr::eq(x, y);
         x.terms.iter().for_each(|term| {
-            self.push(term.times_slots(&y.message).times(if same { 2.0 } else { 1.0 }))
+            self.push(term.times_slots(&y.message).times(if same { 2.0 } else { 1.0 }));
         });
         y.terms.iter().filter(|_| !same).for_each(|term| self.push(term.times_slots(&x.message)));
         self.push(
@@ -129,7 +129,7 @@ impl CkksModel {
         };
         match *op {
             Op::Add(y, sign) => {
-                y.terms.iter().for_each(|term| next.push(term.clone().times(sign as f64)))
+                y.terms.iter().for_each(|term| next.push(term.clone().times(sign as f64)));
             }
             Op::AddPlain(plain) => next.push(encoding(plain, result.scale)),
             Op::MulPlain(plain) => {
@@ -141,11 +141,13 @@ impl CkksModel {
             }
             Op::Tensor(y) => next.add_product(self, y, mask.derive("both")),
             Op::Relinearize | Op::Turn(_) => {
-                next.push(from(Source::key_switch(params, level, 1), "switch"))
+                next.push(from(Source::key_switch(params, level, 1), "switch"));
             }
             Op::Rescale => next.push(from(Source::rounding(params), "rescale")),
             Op::Raise(scale) => {
-                next.push(Term::gaussian(mask.derive("drift").0, input.drift(scale)).times_slots(x))
+                next.push(
+                    Term::gaussian(mask.derive("drift").0, input.drift(scale)).times_slots(x),
+                );
             }
             Op::MulInteger(_) | Op::Truncate(_) => {}
         }
