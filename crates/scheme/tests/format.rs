@@ -17,7 +17,7 @@ fn bfv() -> Result<Params> {
 
 fn inner_product(params: &Params, matrix: &SecretMatrix, block: Block) -> Result<Sample> {
     let mut totals = [Combination::zero(params, matrix.key_id())];
-    Combination::accumulate(&mut totals, &[block], |_, _| 1)?;
+    Combination::accumulate(&mut totals, &[&block], |_, _| 1)?;
     let inner = Combination::dot(&[(&totals[0], &Weights::new(params, &[3, -4])?)])?;
     matrix.apply(&[inner])?[1].extract()
 }
