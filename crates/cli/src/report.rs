@@ -151,6 +151,14 @@ pub fn plan(plan: &Plan) -> Outcome {
     field("bytes", format_args!("frame {frame}, reply {reply}, keys {keys}"))
 }
 
+/// Prints which kernels run, and on how many threads.
+pub fn backend(params: &Params) -> Outcome {
+    field(
+        "back end",
+        format_args!("{}, {} thread(s)", params.backend(), rayon::current_num_threads()),
+    )
+}
+
 /// Says so when `--allow-insecure` has let a weak set through.
 pub fn warn_if_insecure(plan: &Plan) {
     if plan.params().spec().security == vfc_scheme::Security::Unchecked {

@@ -1,6 +1,7 @@
 //! Noise profiles, parameter sweeps, plots and reports for encrypted visual feedback control.
 
 pub mod animation;
+pub mod bench;
 pub mod chart;
 mod font;
 pub mod output;

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod bench;
 mod completions;
 mod plan;
 mod security;
@@ -16,13 +17,14 @@ pub enum Command {
     Track(track::Args),
     Plan(plan::Args),
     Security(security::Args),
+    Bench(bench::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     /// Whether the main thread does the arithmetic, rather than wait on threads that do.
     pub fn computes_on_this_thread(&self) -> bool {
-        matches!(self, Self::Simulate(_) | Self::Track(_))
+        matches!(self, Self::Simulate(_) | Self::Track(_) | Self::Bench(_))
     }
 
     pub fn run(self) -> Outcome {
@@ -31,6 +33,7 @@ impl Command {
             Self::Track(args) => args.run(),
             Self::Plan(args) => args.run(),
             Self::Security(args) => args.run(),
+            Self::Bench(args) => args.run(),
             Self::Completions(args) => args.run(),
         }
     }

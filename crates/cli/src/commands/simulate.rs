@@ -57,14 +57,7 @@ impl Args {
         if !self.json {
             report::field("scenario", &scenario.name)?;
             report::plan(&plan)?;
-            report::field(
-                "back end",
-                format_args!(
-                    "{}, {} thread(s)",
-                    plan.params().backend(),
-                    rayon::current_num_threads()
-                ),
-            )?;
+            report::backend(plan.params())?;
         }
 
         interrupt::catch()?;

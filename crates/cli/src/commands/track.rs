@@ -160,7 +160,7 @@ impl Args {
         }
         writeln!(io::stdout())?;
         plan.into_iter().try_for_each(report::plan)?;
-        backend.into_iter().try_for_each(|backend| report::field("back end", backend))?;
+        plan.into_iter().try_for_each(|plan| report::backend(plan.params()))?;
         report::field("time", report::times(&median_ms))
     }
 }
