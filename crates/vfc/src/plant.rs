@@ -219,6 +219,11 @@ impl Plant {
         self.delay
     }
 
+    /// Whether anything but the controller drives the plant.
+    pub fn is_disturbed(&self) -> bool {
+        self.amplitude.iter().any(|&amplitude| amplitude != 0.0)
+    }
+
     /// The present output y(k). That of an unstable plant may in time be infinite or NaN.
     pub fn output(&self) -> Vec<f64> {
         self.c.iter().map(|row| dot(row, &self.state)).collect()

@@ -10,11 +10,13 @@
 //! # Ok::<(), vfc::Error>(())
 //! ```
 
+mod forecast;
 mod margins;
 mod search;
 mod sizes;
 mod task;
 
+pub use forecast::Forecast;
 pub use margins::Margins;
 pub use sizes::Sizes;
 pub use task::{DEFAULT_PRECISION, Moment, Task};

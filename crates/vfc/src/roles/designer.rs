@@ -124,14 +124,7 @@ impl Designer {
             [moments.sum_x, moments.sum_y, moments.sum],
         );
         let [worst, denominator] = tiling.worst_loads(recipe);
-        let numerator = |entries: Vec<f64>| {
-            let mut row = [0.0; 3];
-            recipe
-                .task
-                .moments()
-                .into_iter()
-                .zip(entries)
-                .for_each(|(moment, entry)| row[moment.column()] = entry);
+        let numerator = |row: [f64; 3]| {
             let truth = row
                 .iter()
                 .zip(moments)
@@ -139,7 +132,7 @@ impl Designer {
                 .sum();
             (truth, tiling.numerator_load(recipe, row, false), worst)
         };
-        let rows = recipe.task.entries(&self.gain, Some(recipe.delta)).into_iter().map(numerator);
+        let rows = self.plan.server_rows(&self.gain).into_iter().map(numerator);
         let parts = outputs.iter().zip(rows.chain([(moments[2].into(), denominator, denominator)]));
         let figures = parts.map(|(x, (truth, typical, worst))| {
             let measured =
