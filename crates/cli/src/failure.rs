@@ -96,3 +96,9 @@ impl From<vfc_lab::output::OutputError> for Failure {
         Self::other(error)
     }
 }
+
+impl From<vfc_lab::sweep::SweepError> for Failure {
+    fn from(error: vfc_lab::sweep::SweepError) -> Self {
+        if error.is_bad_input() { Self::usage(error) } else { Self::other(error) }
+    }
+}

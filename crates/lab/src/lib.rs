@@ -5,4 +5,6 @@ pub mod bench;
 pub mod chart;
 mod font;
 pub mod output;
+pub mod report;
+pub mod sweep;
 pub mod trajectory;

@@ -43,6 +43,20 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), OutputError> {
     publish(draft, path)
 }
 
+/// Writes a file whole, unless something of that name is there. Returns whether it wrote.
+///
+/// # Errors
+/// If the folder or the file cannot be written.
+pub fn write_new(path: &Path, bytes: &[u8]) -> Result<bool, OutputError> {
+    let mut draft = draft_of(path)?;
+    let written = draft.write_all(bytes).and_then(|()| draft.as_file().sync_data());
+    match written.and_then(|()| draft.persist_noclobber(path).map_err(|failure| failure.error)) {
+        Ok(_) => Ok(true),
+        Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => Ok(false),
+        Err(cause) => Err(OutputError::writing(path, cause)),
+    }
+}
+
 /// Makes `folder` and checks that it takes files, so that a run does not find out at its end.
 ///
 /// # Errors

@@ -2,9 +2,12 @@
 
 mod bench;
 mod completions;
+mod init;
 mod plan;
+mod report;
 mod security;
 mod simulate;
+mod sweep;
 mod track;
 
 use clap::Subcommand;
@@ -18,6 +21,9 @@ pub enum Command {
     Plan(plan::Args),
     Security(security::Args),
     Bench(bench::Args),
+    Sweep(sweep::Args),
+    Report(report::Args),
+    Init(init::Args),
     Completions(completions::Args),
 }
 
@@ -34,6 +40,9 @@ impl Command {
             Self::Plan(args) => args.run(),
             Self::Security(args) => args.run(),
             Self::Bench(args) => args.run(),
+            Self::Sweep(args) => args.run(),
+            Self::Report(args) => args.run(),
+            Self::Init(args) => args.run(),
             Self::Completions(args) => args.run(),
         }
     }

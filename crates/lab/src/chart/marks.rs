@@ -61,6 +61,8 @@ pub(super) fn scales(panel: &Panel) -> [Scale<'_>; 2] {
     let (mut xs, mut ys): (Vec<_>, Vec<_>) = points.unzip();
     xs.extend(panel.verticals.iter().filter_map(|line| panel.x.coordinate(line.0)));
     ys.extend(panel.horizontals.iter().filter_map(|line| panel.y.coordinate(line.0)));
+    xs.extend(panel.x.reach.and_then(|value| panel.x.coordinate(value)));
+    ys.extend(panel.y.reach.and_then(|value| panel.y.coordinate(value)));
     let bars: Vec<_> = (0..panel.series.len()).flat_map(|place| bars(panel, place)).collect();
     for &[left, right, top] in &bars {
         xs.extend([left, right]);

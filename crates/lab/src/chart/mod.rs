@@ -135,6 +135,7 @@ pub struct Axis {
     label: String,
     log: bool,
     reversed: bool,
+    reach: Option<f64>,
     categories: Vec<String>,
 }
 
@@ -155,6 +156,11 @@ impl Axis {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
         Self { categories: names.into_iter().map(Into::into).collect(), ..Self::linear(label) }
+    }
+
+    /// Spans this value as well as the data, to leave room for labels.
+    pub fn reaching(self, value: f64) -> Self {
+        Self { reach: Some(value), ..self }
     }
 
     /// Runs the other way, as an image's rows do.

@@ -1,0 +1,178 @@
+//! How well a loop controls, and the gain that would control best.
+
+use vfc::gain::Gain;
+use vfc::scenario::Scenario;
+
+/// A camera cannot be asked to place a target better than this, in pixels.
+const RESOLUTION: f64 = 0.5;
+/// Gains are tried from 2^−12 to 2^12 times the scenario's, this many to an octave: 2.2% apart.
+const GAINS_PER_OCTAVE: i32 = 32;
+
+/// The root mean square, even of values whose squares no double holds. NaN if there are none.
+pub(super) fn rms(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |length, x| x.hypot(length)) / (values.len() as f64).sqrt()
+}
+
+/// The position at which the gain asks for the least input; of several, the nearest to the centre.
+fn set_point(gain: &Gain, outputs: usize) -> [f64; 2] {
+    let rows = || gain.rows().iter().map(|&[a, b, c]| [a, if outputs > 1 { b } else { 0.0 }, c]);
+    let dot = |i: usize, j: usize| rows().map(|row| row[i] * row[j]).sum::<f64>();
+    let (xx, xy, yy, xc, yc) = (dot(0, 0), dot(0, 1), dot(1, 1), dot(0, 2), dot(1, 2));
+    let (determinant, trace) = (xx * yy - xy * xy, xx + yy);
+    if determinant > 1e-12 * trace * trace {
+        [(xy * yc - yy * xc) / determinant, (xy * xc - xx * yc) / determinant]
+    } else if trace > 0.0 {
+        [-xc / trace, -yc / trace]
+    } else {
+        [0.0; 2]
+    }
+}
+
+/// The target's way through a run, measured from the set-point.
+pub(super) struct Course<'a> {
+    scenario: &'a Scenario,
+    set_point: [f64; 2],
+    start: [f64; 2],
+    distances: Vec<f64>,
+    /// The furthest past the set-point, as a share of the first distance.
+    overshoot: f64,
+    left_frame: bool,
+}
+
+impl<'a> Course<'a> {
+    pub(super) fn new(scenario: &'a Scenario) -> Self {
+        let set_point = set_point(&scenario.gain, scenario.plant.outputs());
+        let (start, distances, overshoot, left_frame) = Default::default();
+        Self { scenario, set_point, start, distances, overshoot, left_frame }
+    }
+
+    /// Adds the plant's next output.
+    pub(super) fn push(&mut self, y: &[f64]) {
+        let position = [y[0], y.get(1).copied().unwrap_or(0.0)];
+        let offset = [0, 1].map(|axis| position[axis] - self.set_point[axis]);
+        if self.distances.is_empty() {
+            self.start = offset;
+        }
+        self.distances.push(offset[0].hypot(offset[1]));
+        let along = offset[0] * self.start[0] + offset[1] * self.start[1];
+        self.overshoot = self.overshoot.max(-along / self.distances[0].powi(2));
+        let origin = self.scenario.frame.origin();
+        let is_seen = |axis: usize| position[axis].abs() <= origin[axis] as f64 + RESOLUTION;
+        self.left_frame |= !(is_seen(0) && is_seen(1));
+    }
+
+    /// The last 1/`parts` of the distances.
+    fn last(&self, parts: usize) -> &[f64] {
+        &self.distances[self.distances.len() - self.distances.len().div_ceil(parts)..]
+    }
+
+    /// Whether the target left the frame, or with nothing to push it is further off in the last
+    /// quarter than at the start.
+    pub(super) fn has_diverged(&self) -> bool {
+        let limit = self.distances[0].max(2.0 * RESOLUTION);
+        let has_grown = self.last(4).iter().any(|&distance| distance > limit);
+        self.left_frame || (has_grown && !self.scenario.plant.is_disturbed())
+    }
+
+    pub(super) fn tracking_rms(&self) -> f64 {
+        rms(&self.distances)
+    }
+
+    /// `None` if the run ends outside the band.
+    pub(super) fn settling_seconds(&self) -> Option<f64> {
+        let band = (0.02 * self.distances[0]).max(RESOLUTION);
+        let inside = self.distances.iter().rev().take_while(|&&distance| distance <= band).count();
+        (inside > 0).then(|| (self.distances.len() - inside) as f64 * self.scenario.period)
+    }
+
+    /// `None` for a run that starts at the set-point.
+    pub(super) fn overshoot_percent(&self) -> Option<f64> {
+        (self.distances[0] > RESOLUTION).then_some(100.0 * self.overshoot.abs())
+    }
+
+    pub(super) fn steady_state_error(&self) -> f64 {
+        self.last(10).iter().sum::<f64>() / self.last(10).len() as f64
+    }
+}
+
+/// The multiple of the scenario's gain with the least tracking RMS, as its largest entry, and that
+/// RMS. `None` if no gain holds the loop or makes any difference.
+///
+/// The camera is ideal here, so that hundreds of gains cost less than one encrypted run.
+pub(super) fn best_gain(scenario: &Scenario) -> Option<(f64, f64)> {
+    let rows = scenario.gain.rows();
+    let largest =
+        rows.iter().flat_map(|row| &row[..2]).max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+    if *largest == 0.0 || scenario.plant.delay() + 1 >= scenario.steps {
+        return None;
+    }
+    let trial = |index: i32| {
+        let factor = (f64::from(index) / f64::from(GAINS_PER_OCTAVE)).exp2();
+        let mut plant = scenario.plant.clone().with_seed(scenario.seed.unwrap_or(0));
+        let mut course = Course::new(scenario);
+        for _ in 0..scenario.steps {
+            let y = plant.output();
+            course.push(&y);
+            let input = |[a, b, c]: &[f64; 3]| a * y[0] + b * y.get(1).unwrap_or(&0.0) + c;
+            let u: Vec<f64> = rows.iter().map(|row| factor * input(row)).collect();
+            plant.step(&u).ok().filter(|()| !course.left_frame)?;
+        }
+        (!course.has_diverged()).then(|| (factor * largest, course.tracking_rms()))
+    };
+    let reach = 12 * GAINS_PER_OCTAVE;
+    (-reach..=reach).filter_map(trial).min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn course<'a>(scenario: &'a Scenario, outputs: &[f64]) -> Course<'a> {
+        let mut course = Course::new(scenario);
+        outputs.iter().for_each(|&y| course.push(&[y]));
+        course
+    }
+
+    #[test]
+    fn measures_a_step_response() {
+        let paper = Scenario::load("paper").unwrap();
+        let ringing = course(&paper, &[100.0, 20.0, -25.0, 3.0, -1.0, 0.25]);
+        assert_eq!(ringing.overshoot_percent(), Some(25.0));
+        assert_eq!(ringing.settling_seconds(), Some(4.0 * 0.02));
+        assert_eq!(ringing.steady_state_error(), 0.25);
+        assert!((course(&paper, &[7.0, -1.0]).tracking_rms() - 5.0).abs() < 1e-12);
+        assert_eq!(course(&paper, &[7.0, -1.0]).settling_seconds(), None);
+        assert!(!ringing.has_diverged());
+        for outputs in [[30.0, 20.0, -31.0], [30.0, 251.0, 0.0], [30.0, f64::NAN, 0.0]] {
+            assert!(course(&paper, &outputs).has_diverged());
+        }
+    }
+
+    #[test]
+    fn a_disturbance_is_not_divergence() {
+        let pushed =
+            Scenario::parse("[disturbance]\nkind = 'constant'\namplitude = 9", "").unwrap();
+        assert!(!course(&pushed, &[0.0, 3.0, 5.0]).has_diverged());
+    }
+
+    #[test]
+    fn finds_the_set_point() {
+        let [x, y] = set_point(&Scenario::load("xy-stage").unwrap().gain, 2);
+        assert!((x - 80.0).hypot(y + 40.0) < 1e-9);
+        assert_eq!(set_point(&Gain::matrix(vec![[0.5, 9.0, -5.0]]).unwrap(), 1), [10.0, 0.0]);
+    }
+
+    #[test]
+    fn the_best_gain_is_deadbeat_and_falls_with_delay() {
+        let best = |delay| {
+            let mut scenario = Scenario::load("paper").unwrap();
+            scenario.plant = scenario.plant.with_delay(delay).unwrap();
+            best_gain(&scenario)
+        };
+        let [none, some] = [0, 10].map(|delay| best(delay).unwrap());
+        assert!((none.0 / (0.9804 / 0.0196) - 1.0).abs() < 0.012);
+        assert!((none.1 - 30.0 / 150_f64.sqrt()).abs() < 1e-3);
+        assert!(some.0 < none.0 / 10.0 && some.1 > 2.0 * none.1);
+        assert_eq!(best(150), None);
+    }
+}

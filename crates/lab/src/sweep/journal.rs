@@ -1,0 +1,172 @@
+//! A sweep's folder: `sweep.json`, which says what it is, and for each shard a line of JSON a point.
+
+use std::collections::HashSet;
+use std::fs::{self, File, TryLockError};
+use std::io::{ErrorKind, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use vfc_scheme::Backend;
+
+use super::{Grid, Row, Shard, Sweep, SweepError};
+use crate::output::{self, OutputError};
+
+const MANIFEST: &str = "sweep.json";
+/// The rows that a report brought in from other folders.
+const MERGED: &str = "merged.jsonl";
+/// No file of a sweep within the limits comes near this size.
+const MAX_BYTES: u64 = 1 << 28;
+
+/// What a folder holds the results of.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub(super) fingerprint: String,
+    pub(crate) scenario: String,
+    pub(crate) steps: usize,
+    pub(crate) command: String,
+    pub(crate) backend: String,
+    pub(crate) grid: Grid,
+}
+
+impl Manifest {
+    pub(super) fn read(folder: &Path) -> Result<Self, SweepError> {
+        let path = folder.join(MANIFEST);
+        if !path.is_file() {
+            return Err(SweepError::NoSweep(folder.to_owned()));
+        }
+        serde_json::from_slice(&read(&path)?).map_err(|error| {
+            SweepError::unreadable(&path, format!("{error}; restore it, or use another folder"))
+        })
+    }
+
+    pub(super) fn new(sweep: &Sweep, command: &str) -> Self {
+        Self {
+            fingerprint: sweep.fingerprint(),
+            scenario: sweep.scenario.name.clone(),
+            steps: sweep.scenario.steps,
+            command: command.to_owned(),
+            backend: Backend::active().map_or("none", Backend::name).to_owned(),
+            grid: sweep.grid.clone(),
+        }
+    }
+
+    /// Marks `folder` as this sweep's, unless it is another's. Of shards that race here, one wins.
+    pub(super) fn claim(&self, folder: &Path) -> Result<(), SweepError> {
+        let path = folder.join(MANIFEST);
+        output::prepare_folder(folder)?;
+        // Looked for first: by the time a shard has written these, the manifest is there too.
+        let has_results = !shards_in(folder)?.is_empty()
+            || [MERGED, "results.csv", "report.html"].iter().any(|name| folder.join(name).exists());
+        if !path.exists() {
+            if has_results {
+                return Err(SweepError::Different(folder.to_owned()));
+            }
+            let text = serde_json::to_vec_pretty(self).map_err(OutputError::render)?;
+            output::write_new(&path, &text)?;
+        }
+        if Self::read(folder)?.fingerprint == self.fingerprint {
+            Ok(())
+        } else {
+            Err(SweepError::Different(folder.to_owned()))
+        }
+    }
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, SweepError> {
+    let mut bytes = Vec::new();
+    let mut file = File::open(path).map_err(|cause| SweepError::unreadable(path, cause))?;
+    if file.metadata().is_ok_and(|about| about.len() > MAX_BYTES) {
+        return Err(SweepError::unreadable(path, "it is over 256 MiB, so no sweep wrote it"));
+    }
+    file.read_to_end(&mut bytes).map_err(|cause| SweepError::unreadable(path, cause))?;
+    Ok(bytes)
+}
+
+/// The lines that were finished. A kill or a full disk can leave part of one after them.
+fn whole_lines(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)]
+}
+
+/// The shards that have been started in `folder`, in order.
+pub(super) fn shards_in(folder: &Path) -> Result<Vec<Shard>, SweepError> {
+    let entries = fs::read_dir(folder).map_err(|cause| SweepError::unreadable(folder, cause))?;
+    let shard = |entry: fs::DirEntry| Shard::from_file_name(entry.file_name().to_str()?);
+    let mut shards: Vec<_> = entries.flatten().filter_map(shard).collect();
+    shards.sort();
+    Ok(shards)
+}
+
+/// Every row saved in `folder`, of a sweep with so many `points`.
+pub(super) fn rows(folder: &Path, points: usize) -> Result<Vec<Row>, SweepError> {
+    let mut rows = merged_rows(folder, points)?;
+    for shard in shards_in(folder)? {
+        rows.extend(rows_of(&folder.join(shard.file_name()), points)?);
+    }
+    Ok(rows)
+}
+
+fn merged_rows(folder: &Path, points: usize) -> Result<Vec<Row>, SweepError> {
+    let path = folder.join(MERGED);
+    if path.exists() { rows_of(&path, points) } else { Ok(Vec::new()) }
+}
+
+/// Saves those of `offered` that `folder` lacks, so that it can stand for the folders they are from.
+pub(super) fn merge(folder: &Path, offered: &[Row], points: usize) -> Result<(), SweepError> {
+    let held: HashSet<usize> = rows(folder, points)?.iter().map(|row| row.point).collect();
+    let mut new = offered.iter().filter(|row| !held.contains(&row.point)).peekable();
+    if new.peek().is_some() {
+        let earlier = merged_rows(folder, points)?;
+        let lines = earlier.iter().chain(new).map(line).collect::<Result<Vec<_>, _>>()?;
+        output::write_atomically(&folder.join(MERGED), &lines.concat())?;
+    }
+    Ok(())
+}
+
+fn line(row: &Row) -> Result<Vec<u8>, OutputError> {
+    Ok((serde_json::to_string(row).map_err(OutputError::render)? + "\n").into_bytes())
+}
+
+fn rows_of(path: &Path, points: usize) -> Result<Vec<Row>, SweepError> {
+    let bytes = read(path)?;
+    let lines = (1..).zip(whole_lines(&bytes).split(|&byte| byte == b'\n'));
+    let row = |(number, line): (usize, &[u8])| {
+        serde_json::from_slice(line).ok().filter(|row: &Row| row.point < points).ok_or_else(|| {
+            let advice = "delete that line, and run the sweep again to redo its point";
+            SweepError::unreadable(path, format!("line {number} is damaged; {advice}"))
+        })
+    };
+    lines.filter(|(_, line)| !line.trim_ascii().is_empty()).map(row).collect()
+}
+
+/// A shard's file, open for adding rows, and locked against a second run until it is dropped.
+#[derive(Debug)]
+pub(super) struct Journal {
+    file: File,
+    path: PathBuf,
+}
+
+impl Journal {
+    pub(super) fn open(folder: &Path, shard: Shard) -> Result<Self, SweepError> {
+        let path = folder.join(shard.file_name());
+        let file = File::options().write(true).create(true).truncate(false).open(&path);
+        let mut file = file.map_err(SweepError::writing(&path))?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => {
+                return Err(SweepError::Busy { folder: folder.to_owned(), shard });
+            }
+            // Some clusters' file systems have no locks. A point run twice is merged into one.
+            Err(TryLockError::Error(cause)) if cause.kind() == ErrorKind::Unsupported => {}
+            locked => locked.map_err(Into::into).map_err(SweepError::writing(&path))?,
+        }
+        let length = whole_lines(&read(&path)?).len() as u64;
+        let end = file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0)));
+        end.map_err(SweepError::writing(&path))?;
+        Ok(Self { file, path })
+    }
+
+    /// Returns once the row is on the disk.
+    pub(super) fn add(&mut self, row: &Row) -> Result<(), SweepError> {
+        let saved = self.file.write_all(&line(row)?).and_then(|()| self.file.sync_data());
+        saved.map_err(SweepError::writing(&self.path))
+    }
+}

@@ -1,0 +1,117 @@
+//! From a point's few numbers to a scenario and a plan.
+
+use vfc::plan::{Plan, Task};
+use vfc::scenario::{Overrides, Scenario, ScenarioError};
+use vfc::settings::{Circuit, Encryption, SchemeKind};
+
+use super::Point;
+
+/// The widest primes that the fastest multipliers take.
+const PRIME_BITS: u32 = 50;
+/// log2 of the largest Δ: doubles hold the rounded gain exactly below 2^53.
+const MAX_LOG_DELTA: u32 = 52;
+
+/// The scenario at `point`, with its scheme, circuit and seed filled in.
+pub(super) fn scenario(base: &Scenario, point: &Point) -> Result<Scenario, ScenarioError> {
+    let mut overrides = Overrides::default();
+    (overrides.frame, overrides.gain) = (point.frame, point.gain);
+    overrides.seed = point.seed.or(base.seed).or(Some(0));
+    let wishes = &mut overrides.encryption;
+    (wishes.scheme, wishes.circuit, wishes.security) =
+        (point.scheme, point.circuit, point.security);
+    let mut scenario = base.with(overrides)?;
+
+    let wishes = &mut scenario.encryption;
+    let scheme = *wishes.scheme.get_or_insert(SchemeKind::Bfv);
+    let usual = if scheme == SchemeKind::Bfv { Circuit::Fast } else { Circuit::Paper };
+    wishes.circuit.get_or_insert(usual);
+    wishes.delta = point.delta.or(wishes.delta);
+    let Point { degree, log_q, log_t, plain_modulus, scale_bits, .. } = *point;
+    // Ring parameters are chosen together, so sweeping one drops all of the scenario's.
+    if degree.is_some() || plain_modulus.is_some() || log_q.or(log_t).or(scale_bits).is_some() {
+        (wishes.degree, wishes.plain_modulus) = (degree, plain_modulus);
+        (wishes.scale_bits, wishes.digits) = (scale_bits, None);
+        (wishes.moduli, wishes.special) = log_q.map(|bits| split(bits, scheme)).unzip();
+    }
+    Ok(scenario)
+}
+
+/// The sizes of Q's primes and of P's: as few and as even as can be.
+///
+/// BFV gets no special prime, since narrow digits cost it fewer bits of q. CKKS gets one, as wide as
+/// a digit, or rotations would swamp the denominator.
+fn split(log_q: u32, scheme: SchemeKind) -> (Vec<u32>, Vec<u32>) {
+    let special = u32::from(scheme == SchemeKind::Ckks);
+    let count = log_q.div_ceil(PRIME_BITS).max(1 + special);
+    let mut sizes: Vec<u32> = (0..count).map(|index| (log_q + index) / count).collect();
+    let special = sizes.split_off((count - special) as usize);
+    (sizes, special)
+}
+
+/// The plan at `point`, however far past its limits.
+pub(super) fn plan(scenario: &Scenario, point: &Point, finest: bool) -> vfc::Result<Plan> {
+    let wishes = &scenario.encryption;
+    let Some(bits) = point.log_t else { return with_delta(scenario, wishes.clone(), finest) };
+    let with_t = |degree, t| {
+        let mut wishes = wishes.clone();
+        (wishes.degree, wishes.plain_modulus) = (degree, Some(t));
+        with_delta(scenario, wishes, finest)
+    };
+    let with_prime = |n| with_t(Some(n), vfc_ring::find_primes(n, &[bits], &[])?[0].into());
+    match wishes.degree {
+        degree if wishes.circuit == Some(Circuit::Fast) => with_t(degree, 1 << bits),
+        Some(degree) => with_prime(degree),
+        // The prime depends on N, so the planner cannot be left to choose that.
+        None => {
+            let level = f64::from(wishes.security.unwrap_or(128));
+            let mut plans = (10..=17).map(|log| with_prime(1 << log));
+            let is_secure = |plan: &Plan| plan.params().security_bits() >= level;
+            let secure = plans.find(|plan| plan.as_ref().is_ok_and(is_secure));
+            secure.unwrap_or_else(|| with_prime(1 << 12))
+        }
+    }
+}
+
+fn with_delta(scenario: &Scenario, mut wishes: Encryption, finest: bool) -> vfc::Result<Plan> {
+    let Scenario { frame, depth, gain, .. } = scenario;
+    if finest && wishes.scheme == Some(SchemeKind::Bfv) {
+        // Where the sweep gives q, security is a result and not a constraint.
+        wishes.allow_insecure = wishes.moduli.is_some();
+        let plan = |delta| {
+            let mut wishes = wishes.clone();
+            wishes.delta = Some(delta);
+            Plan::new(*frame, *depth, gain, &wishes)
+        };
+        return plan(largest_power(|delta| plan(delta).is_ok()));
+    }
+    if let (Some(t), None) = (wishes.plain_modulus, wishes.delta) {
+        let task = Task::new(*frame, *depth, gain, &wishes)?;
+        let bound = task.gain_bound.max(task.offset_bound.unwrap_or(0.0));
+        let is_exact = |delta| bound * delta as f64 <= f64::from(MAX_LOG_DELTA).exp2();
+        let fits = |delta| is_exact(delta) && task.worst_reply(delta) <= (t - 1) / 2;
+        wishes.delta = Some(largest_power(fits));
+    }
+    Plan::for_study(*frame, *depth, gain, &wishes)
+}
+
+/// The largest power of two up to 2^52 that `fits`, given that smaller ones do too; else 1.
+fn largest_power(fits: impl Fn(u64) -> bool) -> u64 {
+    let powers: Vec<u64> = (1..=MAX_LOG_DELTA).map(|log| 1 << log).collect();
+    1 << powers.partition_point(|&delta| fits(delta))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn primes_add_up_to_the_modulus_and_stay_fast() {
+        assert_eq!(split(101, SchemeKind::Bfv), (vec![33, 34, 34], vec![]));
+        assert_eq!(split(45, SchemeKind::Ckks), (vec![22], vec![23]));
+        for (log_q, scheme) in (4..=3600).zip(SchemeKind::ALL.iter().cycle()) {
+            let (moduli, special) = split(log_q, *scheme);
+            assert_eq!(moduli.iter().chain(&special).sum::<u32>(), log_q);
+            assert!(moduli.iter().chain(&special).all(|bits| (2..=50).contains(bits)));
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! A part of a sweep, for one machine.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Grid;
+
+/// Part I of N, counted from 1: every Nth point, so that the parts take about equally long.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shard {
+    pub(super) count: usize,
+    pub(super) index: usize,
+}
+
+impl Shard {
+    /// The whole sweep.
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+
+    /// The part that `point` falls in when there are `count`.
+    pub(super) fn of(point: usize, count: usize) -> Self {
+        Self { index: point % count + 1, count }
+    }
+
+    pub(super) fn file_name(self) -> String {
+        format!("shard-{}-of-{}.jsonl", self.index, self.count)
+    }
+
+    pub(super) fn from_file_name(name: &str) -> Option<Self> {
+        name.strip_prefix("shard-")?.strip_suffix(".jsonl")?.replace("-of-", "/").parse().ok()
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let shard = text.split_once('/').and_then(|(index, count)| {
+            Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+        });
+        let most = Grid::MAX_POINTS;
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.index) && shard.count <= most)
+            .ok_or_else(|| format!("use I/N, such as 2/8, with I from 1 to N and N up to {most}"))
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
