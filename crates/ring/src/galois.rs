@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::backend::words;
 use crate::buffer::Buffer;
 use crate::modulus::fold;
 use crate::poly::is_ntt;
@@ -53,9 +54,7 @@ impl Automorphism {
         let limbs = ring.map_limbs(Cost(4), |i| {
             let (from, q, mut to) = (&x.limb(i)[..n], ring.modulus(i).value(), Buffer::stale(n));
             if is_ntt::<F>() {
-                for (to, &source) in to.iter_mut().zip(&self.sources) {
-                    *to = from[source as usize & (n - 1)];
-                }
+                words::permute(ring.modulus(i).backend(), &mut to, from, &self.sources);
             } else {
                 for (j, &value) in from.iter().enumerate() {
                     let power = j.wrapping_mul(self.element);

@@ -153,7 +153,7 @@ impl<F: Form> Poly<F> {
     /// # Errors
     /// If `other` lacks one of this polynomial's primes.
     pub fn plus(self, other: &Self) -> Result<Self> {
-        self.combine(other, words::add)
+        self.combine(other, false)
     }
 
     /// self − other.
@@ -161,13 +161,29 @@ impl<F: Form> Poly<F> {
     /// # Errors
     /// If `other` lacks one of this polynomial's primes.
     pub fn minus(self, other: &Self) -> Result<Self> {
-        self.combine(other, words::sub)
+        self.combine(other, true)
     }
 
-    fn combine(mut self, other: &Self, kernel: fn(&Modulus, &mut [u64], &[u64])) -> Result<Self> {
+    fn combine(mut self, other: &Self, subtract: bool) -> Result<Self> {
         let (ring, others) = (self.ring.clone(), other.limbs_in(&self.ring)?);
-        self.update_limbs(Cost(1), &|i, limb| kernel(ring.modulus(i), limb, others[i]));
+        self.update_limbs(Cost(1), &|i, limb| {
+            words::add(ring.modulus(i), limb, None, others[i], subtract)
+        });
         Ok(self)
+    }
+
+    /// self + other, or with `subtract` self − other, as a new polynomial.
+    ///
+    /// # Errors
+    /// If `other` lacks one of this polynomial's primes.
+    pub fn combined(&self, other: &Self, subtract: bool) -> Result<Self> {
+        let others = other.limbs_in(&self.ring)?;
+        let limbs = self.ring.map_limbs(Cost(2), |i| {
+            let mut limb = Buffer::stale(self.ring.degree());
+            words::add(self.ring.modulus(i), &mut limb, Some(self.limb(i)), others[i], subtract);
+            limb
+        });
+        Ok(Self::from_limbs(&self.ring, limbs))
     }
 
     /// −self.

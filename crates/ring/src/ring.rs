@@ -114,6 +114,11 @@ impl Ring {
         self.moduli().position(|own| own.value() == q.value())
     }
 
+    /// The inverse of this ring's modulus modulo each of `other`'s primes.
+    pub(crate) fn inverses_in(&self, other: &Self) -> Result<Vec<u64>> {
+        other.moduli().map(|q| q.inverse(self.modulus_mod(q)).ok_or(Error::Basis)).collect()
+    }
+
     /// The product of every prime but the one at `index`, modulo `m`.
     pub(crate) fn cofactor_mod(&self, index: usize, m: &Modulus) -> u64 {
         m.product(self.moduli().enumerate().filter(|&(i, _)| i != index).map(|(_, q)| q.value()))

@@ -4,7 +4,7 @@ use crate::backend::sums::{self, Term};
 use crate::buffer::Buffer;
 use crate::poly::is_ntt;
 use crate::ring::Cost;
-use crate::{Coeff, Error, Form, Integers, Modulus, Ntt, Poly, Result, Ring};
+use crate::{Coeff, Form, Integers, Modulus, Ntt, Poly, Result, Ring};
 
 impl<F: Form> Poly<F> {
     /// round(`factor`·self/D) in `keep`, where D is the product of the primes that `keep` lacks.
@@ -18,20 +18,8 @@ impl<F: Form> Poly<F> {
         let own = self.ring();
         let dropped = (0..own.limbs()).filter(|&i| keep.position(own.modulus(i)).is_none());
         let divisor = Ring::of(dropped.map(|i| own.prime(i).clone()).collect())?;
-        self.divide(factor, &self.lift(&divisor, i128::from(factor))?, &divisor, keep)
-    }
-
-    /// (`factor`·self − `remainder`)/D in `keep`, for D the modulus of `divisor`.
-    fn divide(
-        &self,
-        factor: u64,
-        remainder: &Integers,
-        divisor: &Ring,
-        keep: &Ring,
-    ) -> Result<Self> {
-        let limbs = self.limbs_in(keep)?;
-        let inverse = |q: &Modulus| q.inverse(divisor.modulus_mod(q)).ok_or(Error::Basis);
-        let inverses: Vec<u64> = keep.moduli().map(inverse).collect::<Result<_>>()?;
+        let remainder = self.lift(&divisor, i128::from(factor))?;
+        let (limbs, inverses) = (self.limbs_in(keep)?, divisor.inverses_in(keep)?);
         let quotient = keep.map_limbs(Cost(Cost::NTT.0 + divisor.limbs()), |i| {
             let (q, inverse) = (keep.modulus(i), inverses[i]);
             let mut terms = vec![Term::scaled(limbs[i], q, q.mul(factor, inverse))];

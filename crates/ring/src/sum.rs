@@ -3,6 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use zeroize::Zeroizing;
+
 use crate::backend::sums::{self, Term};
 use crate::buffer::Buffer;
 use crate::ring::Cost;
@@ -109,6 +111,33 @@ impl<'a> Sum<'a, Coeff> {
             let q = ring.modulus(i);
             x.push_terms(q, factor.residue(q), terms);
         })
+    }
+}
+
+impl Poly<Ntt> {
+    /// round((self + addend)/D) in `keep`, as [`scale_round`](Self::scale_round) would give it. The
+    /// addend joins the remainder as coefficients, and so needs no transforms of its own.
+    ///
+    /// # Errors
+    /// Unless the addend is in this polynomial's ring, and `keep` is a proper prefix of that.
+    pub fn add_and_round(&self, addend: Sum<'_, Coeff>, keep: &Ring) -> Result<Self> {
+        let (ring, mut terms) = (self.ring(), addend.terms?);
+        if addend.ring != *ring || ring.part(0..keep.limbs())? != *keep {
+            return Err(Error::RingMismatch);
+        }
+        let divisor = ring.part(keep.limbs()..ring.limbs())?;
+        let mut top = Zeroizing::new(self.restrict(&divisor)?.into_coeff());
+        Sum { ring: divisor.clone(), terms: Ok(terms.split_off(keep.limbs())), form: PhantomData }
+            .add_to(&mut top)?;
+        let remainder = Zeroizing::new(top.lift(&divisor, 1)?);
+        let low = Sum { ring: keep.clone(), terms: Ok(terms), form: PhantomData };
+        let mut total = low.integers(&remainder, -1).eval()?.into_ntt();
+        let inverses = divisor.inverses_in(keep)?;
+        total.update_limbs(Cost(4), &|i, limb| {
+            let q = keep.modulus(i);
+            sums::sum(q, limb, Some(inverses[i]), &[Term::scaled(self.limb(i), q, inverses[i])]);
+        });
+        Ok(total)
     }
 }
 

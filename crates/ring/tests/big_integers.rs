@@ -78,6 +78,14 @@ proptest! {
     }
 
     #[test]
+    fn an_addend_rounds_as_the_sum_would(ring in rings(1..=9), seeds: [[u8; 32]; 2], split: prop::sample::Index) {
+        let keep = ring.part(0..1 + split.index(ring.limbs() - 1))?;
+        let (x, y) = (Poly::<Ntt>::uniform(&ring, &seeds[0]), Poly::<Coeff>::uniform(&ring, &seeds[1]));
+        let expected = x.combined(&y.clone().into_ntt(), false)?.scale_round(1, &keep)?;
+        prop_assert_eq!(x.add_and_round(Sum::new(&ring).plus(&y), &keep)?, expected);
+    }
+
+    #[test]
     fn automorphisms_substitute_a_power(ring in rings(1..=9), seed: [u8; 32], pick: prop::sample::Index) {
         let (x, g) = (Poly::<Coeff>::uniform(&ring, &seed), 2 * pick.index(ring.degree()) + 1);
         let mut expected = vec![BigInt::ZERO; ring.degree()];

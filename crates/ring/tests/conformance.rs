@@ -7,7 +7,8 @@ use vfc_ring::{
 };
 
 /// The sizes at which a kernel changes its multiplier or how often it reduces.
-const SIZES: [u32; 17] = [20, 30, 31, 36, 38, 40, 44, 47, 48, 49, 50, 51, 52, 58, 59, 60, 61];
+const SIZES: [u32; 20] =
+    [20, 30, 31, 36, 38, 40, 44, 45, 46, 48, 49, 50, 51, 52, 55, 56, 57, 59, 60, 61];
 
 fn mul(a: u64, b: u64, q: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(q)) as u64
@@ -90,6 +91,7 @@ fn element_wise_kernels_match_u128() {
             let (x, y) = (poly(a), poly(b));
             assert_eq!(limb(&x.clone().plus(&y).unwrap()), expect(&|a, b| (a + b) % q));
             assert_eq!(limb(&x.clone().minus(&y).unwrap()), expect(&|a, b| (a + q - b) % q));
+            assert_eq!(x.combined(&y, true), x.clone().minus(&y));
             assert_eq!(limb(&x.clone().negated()), expect(&|a, _| (q - a) % q));
             for count in [1, 6, 7, 14, 15, 16, 40] {
                 let sum = (0..count).fold(Sum::new(ring), |sum, _| sum.product(&x, &y));

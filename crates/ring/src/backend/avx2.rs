@@ -112,6 +112,11 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn prefetch(self, address: *const u64) {
+        with!(self, _mm_prefetch::<_MM_HINT_T0>(address.cast()));
+    }
+
+    #[inline(always)]
     fn zip(self, pair: [__m256i; 2]) -> [__m256i; 2] {
         self.swap_halves(self.swap_words(pair))
     }
@@ -262,6 +267,11 @@ impl Field for Float {
     #[inline(always)]
     fn fold(self, x: __m256i, _: __m256i) -> __m256i {
         self.shrink(x)
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: __m256i, _: Twiddle<Self>) -> __m256i {
+        self.finish(x)
     }
 
     #[inline(always)]

@@ -2,6 +2,8 @@
 
 use std::arch::x86_64::*;
 
+use bytemuck::cast;
+
 use super::Kernel;
 use super::field::{Field, Lanes, Twiddle};
 use super::wide::{Products, Wide};
@@ -54,6 +56,58 @@ impl Avx512 {
         }
     }
 
+    /// Writes `from[sources[i]]` to each `to[i]`, where every aligned eight sources share a line.
+    pub(super) fn permute(self, to: &mut [[u64; 8]], from: &[[u64; 8]], sources: &[[u32; 8]]) {
+        self.enter(
+            #[inline(always)]
+            || {
+                for (to, &sources) in to.iter_mut().zip(sources) {
+                    let line = cast(from[sources[0] as usize / 8]);
+                    *to = cast(with!(
+                        self,
+                        _mm512_permutexvar_epi64(_mm512_cvtepu32_epi64(cast(sources)), line)
+                    ));
+                }
+            },
+        );
+    }
+
+    /// For each random word, how many of 31 descending `tails` its upper 63 bits fall below, negated
+    /// if its low bit is set. It is a binary search within registers, so no address depends on it.
+    pub(super) fn invert_tails(self, words: &mut [[u64; 8]], tails: &[u64; 31]) {
+        let level = |step: usize| -> [__m512i; 2] {
+            cast(std::array::from_fn::<u64, 16, _>(|i| {
+                tails.get(2 * i * step + step - 1).copied().unwrap_or(0)
+            }))
+        };
+        let levels = [16, 8, 4, 2, 1].map(level);
+        self.enter(
+            #[inline(always)]
+            || {
+                let (zero, one) = (self.splat(0), self.splat(1));
+                for words in words {
+                    *words = cast(with!(self, {
+                        let (uniform, mut count) = (_mm512_srli_epi64::<1>(cast(*words)), zero);
+                        for [low, high] in levels {
+                            let below = _mm512_cmplt_epu64_mask(
+                                uniform,
+                                _mm512_permutex2var_epi64(low, count, high),
+                            );
+                            let doubled = self.add(count, count);
+                            count = _mm512_mask_add_epi64(doubled, below, doubled, one);
+                        }
+                        _mm512_mask_sub_epi64(
+                            count,
+                            _mm512_test_epi64_mask(cast(*words), one),
+                            zero,
+                            count,
+                        )
+                    }));
+                }
+            },
+        );
+    }
+
     #[inline(always)]
     fn pick(self, [a, b]: [__m512i; 2], i: [i64; 8]) -> __m512i {
         with!(self, {
@@ -95,6 +149,11 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn splat(self, x: u64) -> __m512i {
         with!(self, _mm512_set1_epi64(x as i64))
+    }
+
+    #[inline(always)]
+    fn prefetch(self, address: *const u64) {
+        with!(self, _mm_prefetch::<_MM_HINT_T0>(address.cast()));
     }
 
     #[inline(always)]
@@ -214,12 +273,26 @@ impl Field for Ifma {
     #[inline(always)]
     fn mul(self, x: __m512i, [w, quotient]: Twiddle<Self>) -> __m512i {
         let zero = self.cpu.splat(0);
-        self.add_low(self.add_low(zero, x, w), self.add_high(zero, x, quotient), self.minus_q())
+        let estimate = self.add_high(zero, x, quotient);
+        self.add_low(self.add_low(zero, x, w), estimate, self.minus_q())
     }
 
     #[inline(always)]
     fn clean(self, x: __m512i) -> __m512i {
         with!(self.cpu, _mm512_and_si512(x, self.cpu.splat((1 << 52) - 1)))
+    }
+
+    /// ⌈2^(52 + s)/q⌉ and s = ⌊log2 q⌋, for an odd q. With them ⌊x/q⌋ is exact for x < 2^51.
+    #[inline(always)]
+    fn divisor(self) -> Twiddle<Self> {
+        let shift = self.q.ilog2();
+        [self.cpu.splat(shoup_quotient(1, self.q, 52 + shift) + 1), self.cpu.splat(shift.into())]
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: __m512i, [reciprocal, shift]: Twiddle<Self>) -> __m512i {
+        let high = self.add_high(self.cpu.splat(0), x, reciprocal);
+        self.clean(self.add_low(x, with!(self.cpu, _mm512_srlv_epi64(high, shift)), self.minus_q()))
     }
 
     #[inline(always)]

@@ -21,6 +21,10 @@ pub(super) trait Lanes: Copy {
 
     fn splat(self, x: u64) -> Self::Vector;
 
+    /// Asks for the cache line at `address`, which need not be valid.
+    #[inline(always)]
+    fn prefetch(self, _address: *const u64) {}
+
     /// The perfect shuffle: a₀ b₀ a₁ b₁ …
     fn zip(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
 
@@ -122,6 +126,18 @@ pub(super) trait Field: Copy {
     #[inline(always)]
     fn fold(self, x: Vector<Self>, m: Vector<Self>) -> Vector<Self> {
         self.lanes().fold(x, m)
+    }
+
+    /// The constants that `reduce` wants.
+    #[inline(always)]
+    fn divisor(self) -> Twiddle<Self> {
+        self.twiddle(1)
+    }
+
+    /// Values up to half the capacity as words below q.
+    #[inline(always)]
+    fn reduce(self, x: Vector<Self>, divisor: Twiddle<Self>) -> Vector<Self> {
+        self.export(self.clean(self.mul(x, divisor)))
     }
 
     /// The twiddle for w < q in every lane.

@@ -9,13 +9,12 @@
 use super::field::{Field, Lanes, Twiddle, Vector};
 use super::{Kernel, dispatch};
 use crate::Modulus;
+use crate::buffer::Buffer;
 
 /// The smallest degree that these kernels take.
 pub(crate) const MIN_DEGREE: usize = 256;
 /// The most words in a leaf.
 const LEAF: usize = 2048;
-/// Blocks of four vectors that the last pass works on at once, to hide its long dependency chains.
-const GROUPS: usize = 2;
 
 /// How often a transform reduces: never, on every other layer, or on each.
 const NEVER: u8 = 0;
@@ -23,7 +22,7 @@ const ALTERNATE: u8 = 1;
 const ALWAYS: u8 = 2;
 
 /// The twiddle of each node, as the modulus's field wants it.
-pub(crate) struct Table([Vec<u64>; 2]);
+pub(crate) struct Table([Buffer; 2]);
 
 impl Table {
     pub(crate) fn new(q: &Modulus, roots: &[u64]) -> Self {
@@ -33,8 +32,10 @@ impl Table {
 
             #[inline(always)]
             fn run<F: Field>(self, field: F) -> Table {
-                let pairs = self.0.iter().map(|&w| field.prepare(w));
-                let (words, quotients) = pairs.map(|[w, quotient]| (w, quotient)).unzip();
+                let [mut words, mut quotients] = [(); 2].map(|()| Buffer::stale(self.0.len()));
+                for (node, &w) in self.0.iter().enumerate() {
+                    [words[node], quotients[node]] = field.prepare(w);
+                }
                 Table([words, quotients])
             }
         }
@@ -58,11 +59,12 @@ impl Kernel for Forward<'_> {
     type Output = ();
 
     /// A layer adds U to the bound on its values. Folding before every other layer keeps them
-    /// below 4U, and before each below 2U.
+    /// below 4U, and before each below 2U. With room for U a layer both ways, and as much again for
+    /// `reduce`, the first layer lifts the values clear of zero and no later one offsets or folds.
     #[inline(always)]
     fn run<F: Field>(self, field: F) {
         let Self(table, data) = self;
-        if field.holds(data.len().ilog2() as usize + 1) {
+        if field.holds(4 * data.len().ilog2() as usize + 2) {
             Walk::<F, NEVER>::new(field, table, data, 1).forward();
         } else if field.holds(4) {
             Walk::<F, ALTERNATE>::new(field, table, data, 1).forward();
@@ -107,6 +109,9 @@ struct Walk<'a, F: Field, const FOLD: u8> {
 impl<'a, F: Field, const FOLD: u8> Walk<'a, F, FOLD> {
     const LANES: usize = F::Lanes::LANES;
     const TAIL: usize = 4 * Self::LANES;
+    /// Whether there are registers for the tail to work on eight pairs of vectors at once, rather
+    /// than four. Its chains of dependent instructions are long, and more of them hide each other.
+    const ROOMY: bool = Self::LANES == 8 && F::CAPACITY == 52;
 
     #[inline(always)]
     fn new(f: F, table: &'a Table, data: &'a mut [u64], units: u64) -> Self {

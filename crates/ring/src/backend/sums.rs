@@ -7,6 +7,8 @@ use crate::Modulus;
 
 /// Vectors handled for each look at a term, which spreads the cost of telling terms apart.
 const UNROLL: usize = 4;
+/// How many words ahead to fetch a product's second factor, which is often a key far out of cache.
+const AHEAD: usize = 128;
 const MOST_TERMS: usize = 16;
 
 /// One summand. Factors and constants are reduced.
@@ -128,6 +130,9 @@ unsafe fn pass<F: Field, const WIDTH: usize>(
             for step in steps {
                 match *step {
                     Step::Product(a, b) => {
+                        for line in (0..WIDTH * lanes).step_by(8) {
+                            l.prefetch(b.wrapping_add(at + AHEAD + line));
+                        }
                         for (i, sum) in sums.iter_mut().enumerate() {
                             let (a, b) =
                                 (l.load(a.add(at + i * lanes)), l.load(b.add(at + i * lanes)));

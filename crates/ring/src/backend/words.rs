@@ -29,14 +29,26 @@ fn zip(backend: Backend, out: &mut [u64], other: &[u64], f: impl Fn(u64, u64) ->
     );
 }
 
-pub(crate) fn add(q: &Modulus, out: &mut [u64], other: &[u64]) {
-    let m = q.value();
-    zip(q.backend(), out, other, move |x, y| fold(x.wrapping_add(y), m));
-}
-
-pub(crate) fn sub(q: &Modulus, out: &mut [u64], other: &[u64]) {
-    let m = q.value();
-    zip(q.backend(), out, other, move |x, y| fold(x.wrapping_add(m).wrapping_sub(y), m));
+/// out ← a + b, or a − b, where a is `out` itself unless `first` is given.
+pub(crate) fn add(
+    q: &Modulus,
+    out: &mut [u64],
+    first: Option<&[u64]>,
+    second: &[u64],
+    subtract: bool,
+) {
+    // −b is q − b, or !b + q + 1.
+    let (m, flip) = (q.value(), u64::from(subtract).wrapping_neg());
+    let sum = move |x: u64, y: u64| fold(x.wrapping_add(y ^ flip).wrapping_add((m + 1) & flip), m);
+    let Some(first) = first else { return zip(q.backend(), out, second, sum) };
+    q.backend().vectorized(
+        #[inline(always)]
+        move || {
+            for ((out, &x), &y) in out.iter_mut().zip(first).zip(second) {
+                *out = sum(x, y);
+            }
+        },
+    );
 }
 
 pub(crate) fn neg(q: &Modulus, out: &mut [u64]) {
@@ -112,6 +124,11 @@ pub(crate) fn mask_below(q: &Modulus, out: &mut [u64]) -> bool {
 /// Turns random words into symmetric signed samples: the low bit is the sign, and the magnitude is
 /// the number of `tails` (probabilities times 2^63) that the other bits fall below.
 pub(crate) fn invert_tails<const T: usize>(backend: Backend, out: &mut [u64], tails: &[u64; T]) {
+    #[cfg(target_arch = "x86_64")]
+    if let (super::Kind::Avx512(cpu), (vectors, []), 8..32) = (backend.0, out.as_chunks_mut(), T) {
+        return cpu
+            .invert_tails(vectors, &std::array::from_fn(|i| tails.get(i).copied().unwrap_or(0)));
+    }
     let tails = *tails;
     map(
         backend,
@@ -126,6 +143,18 @@ pub(crate) fn invert_tails<const T: usize>(backend: Backend, out: &mut [u64], ta
             (magnitude ^ sign).wrapping_sub(sign)
         },
     );
+}
+
+/// Writes `from[sources[i]]` to each `to[i]`, for an automorphism's sources in NTT form. Those map
+/// every aligned block of positions to an aligned block, as they map a factor of X^N + 1 to another.
+pub(crate) fn permute(backend: Backend, to: &mut [u64], from: &[u64], sources: &[u32]) {
+    match backend.0 {
+        #[cfg(target_arch = "x86_64")]
+        super::Kind::Avx512(cpu) if to.len() >= 8 => {
+            cpu.permute(to.as_chunks_mut().0, from.as_chunks().0, sources.as_chunks().0)
+        }
+        _ => to.iter_mut().zip(sources).for_each(|(to, &source)| *to = from[source as usize]),
+    }
 }
 
 /// Fills pairs of words with the little-endian counter blocks (first + i, stream).

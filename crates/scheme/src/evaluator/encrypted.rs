@@ -7,6 +7,7 @@ use vfc_ring::{Modulus, Ntt, Poly, Residue, Sum};
 
 use super::{Engine, Op, Turn};
 use crate::encoding::float_residue;
+use crate::keys::{SwitchingKey, divide_special};
 use crate::{Ciphertext, Error, EvaluationKeys, Guarantee, Params, Result, bfv};
 
 /// The [`Evaluator`](super::Evaluator) on [`Ciphertext`]s, for BFV and CKKS. Clones share their keys.
@@ -39,7 +40,25 @@ impl Encrypted {
             Turn::Rotation(step) => Error::MissingRotationKey(step as i64),
             Turn::Conjugation => Error::MissingKey("conjugation"),
         })?;
-        plus_first(key.switch(&self.keys.params, &map.apply(&parts[1])?)?, &map.apply(&parts[0])?)
+        self.switch(key, &map.apply(&parts[1])?, &[map.apply(&parts[0])?])
+    }
+
+    /// An encryption of x·z, for `key`'s z, plus `addends`. A part stays modulo Q·P if its addend is.
+    fn switch(
+        &self,
+        key: &SwitchingKey,
+        x: &Poly<Ntt>,
+        addends: &[Poly<Ntt>],
+    ) -> Result<Vec<Poly<Ntt>>> {
+        let (params, level) = (&self.keys.params, x.ring().limbs() - 1);
+        let finish = |(i, part): (usize, Poly<Ntt>)| {
+            Ok(match addends.get(i) {
+                Some(addend) if addend.ring() == part.ring() => part.plus(addend)?,
+                Some(addend) => divide_special(params, level, part)?.plus(addend)?,
+                None => divide_special(params, level, part)?,
+            })
+        };
+        key.products(params, x)?.into_iter().enumerate().map(finish).collect()
     }
 }
 
@@ -52,17 +71,6 @@ fn each(
 
 fn times(parts: &[Poly<Ntt>], factor: impl Residue + Copy) -> Result<Vec<Poly<Ntt>>> {
     each(parts, |part| Sum::new(part.ring()).scaled(part, factor).eval())
-}
-
-fn add(parts: Vec<Poly<Ntt>>, others: &[Poly<Ntt>], sign: i64) -> Result<Vec<Poly<Ntt>>> {
-    let combine = if sign < 0 { Poly::minus } else { Poly::plus };
-    Ok(parts.into_iter().zip(others).map(|(x, y)| combine(x, y)).collect::<Result<_, _>>()?)
-}
-
-fn plus_first(mut parts: Vec<Poly<Ntt>>, addend: &Poly<Ntt>) -> Result<Vec<Poly<Ntt>>> {
-    let first = parts.remove(0).plus(addend)?;
-    parts.insert(0, first);
-    Ok(parts)
 }
 
 impl Engine for Encrypted {
@@ -93,6 +101,22 @@ impl Engine for Encrypted {
         self.keys.params.degree() >= 4096
     }
 
+    /// Only c₁ is decomposed, so c₀ can stay multiplied by P and be divided once, at the end. That
+    /// saves a seventh of each rotation, and only lessens the rounding that the bounds allow for.
+    fn open_sum(&self, x: &Ciphertext) -> Result<Ciphertext> {
+        let params = &self.keys.params;
+        let Some(special) = params.special_ring() else { return Ok(x.clone()) };
+        let raised = times(&x.parts[..1], |q: &Modulus| params.special_mod(q))?.remove(0);
+        let parts = vec![raised.join(Poly::zero(special))?, x.parts[1].clone()];
+        Ok(Ciphertext { key: x.key, guarantee: x.guarantee.clone(), parts, seed: None })
+    }
+
+    fn close_sum(&self, mut x: Ciphertext) -> Result<Ciphertext> {
+        let first = divide_special(&self.keys.params, x.guarantee.level, x.parts.remove(0))?;
+        x.parts.insert(0, first);
+        Ok(x)
+    }
+
     fn apply(
         &self,
         x: &Ciphertext,
@@ -102,10 +126,14 @@ impl Engine for Encrypted {
         let params = &self.keys.params;
         let (ring, parts) = (params.ring(result.level), &x.parts[..]);
         let parts = match op {
-            Op::Add(y, sign) => add(parts.to_vec(), &y.parts, sign)?,
+            Op::Add(y, sign) => parts
+                .iter()
+                .zip(&y.parts)
+                .map(|(x, y)| x.combined(y, sign < 0))
+                .collect::<Result<_, _>>()?,
             Op::AddPlain(plain) => {
                 let message = plain.scaled(ring, result.scale, plain.norms().largest)?;
-                plus_first(parts.to_vec(), &message.to_poly()?.into_ntt())?
+                vec![message.to_poly()?.into_ntt().plus(&parts[0])?, parts[1].clone()]
             }
             Op::MulInteger(factor) => times(parts, crate::noise::centered_factor(params, factor))?,
             Op::MulPlain(plain) => {
@@ -124,7 +152,7 @@ impl Engine for Encrypted {
                     .relinearization
                     .as_ref()
                     .ok_or(Error::MissingKey("relinearisation"))?;
-                add(key.switch(params, &parts[2])?, parts, 1)?
+                self.switch(key, &parts[2], parts)?
             }
             Op::Turn(turn) => self.turn(parts, turn)?,
             Op::Rescale => each(parts, |part| part.scale_round(1, ring))?,

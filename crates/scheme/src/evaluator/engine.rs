@@ -30,6 +30,15 @@ pub trait Engine: Sync {
         false
     }
 
+    /// `x` in a form that need only be added and turned, until `close_sum` restores it.
+    fn open_sum(&self, x: &Self::Item) -> Result<Self::Item> {
+        Ok(x.clone())
+    }
+
+    fn close_sum(&self, x: Self::Item) -> Result<Self::Item> {
+        Ok(x)
+    }
+
     /// The result of `op` on `x`, which carries `result`.
     fn apply(
         &self,
@@ -84,20 +93,23 @@ impl<'e, E: Engine> Run<'e, E> {
     /// last, so only the keys for powers of two are needed.
     fn sum(&self, values: &[E::Item], length: usize) -> Result<Vec<E::Item>> {
         let row = self.engine.engine_params().row();
-        let (mut windows, mut total) = (Cow::Borrowed(values), None::<Vec<E::Item>>);
+        let mut windows =
+            values.iter().map(|x| self.engine.open_sum(x)).collect::<Result<Vec<_>>>()?;
+        let mut total = None::<Vec<E::Item>>;
         for width in (0..=length.ilog2()).map(|log| 1 << log) {
             let turn = if width < row { Turn::Rotation(width) } else { Turn::Conjugation };
             if length & width != 0 {
                 total = Some(match total {
                     Some(rest) => self.add_turned(&windows, &rest, turn)?,
-                    None => windows.to_vec(),
+                    None if width == length => std::mem::take(&mut windows),
+                    None => windows.clone(),
                 });
             }
             if 2 * width <= length {
-                windows = Cow::Owned(self.add_turned(&windows, &windows, turn)?);
+                windows = self.add_turned(&windows, &windows, turn)?;
             }
         }
-        Ok(total.unwrap_or_default())
+        total.into_iter().flatten().map(|x| self.engine.close_sum(x)).collect()
     }
 }
 

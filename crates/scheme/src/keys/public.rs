@@ -3,7 +3,7 @@
 use vfc_ring::{Coeff, Ntt, Poly, Sampler, Seed, Sum};
 use zeroize::Zeroizing;
 
-use super::{KeyId, KeyKind, SecretKey, divide_special};
+use super::{KeyId, KeyKind, SecretKey};
 use crate::encoding::Scaled;
 use crate::{Bound, Ciphertext, Guarantee, Params, Plaintext, Result};
 
@@ -51,15 +51,15 @@ impl PublicKey {
         let u = Zeroizing::new(random.ternary(ring).to_ntt(ring)?);
         let mut part = |key: &Poly<Ntt>, message: Option<&Scaled>| {
             let error = random.gaussian(ring);
-            let mut part = match message {
-                None => error.to_ntt(ring)?,
-                Some(message) => {
-                    let noise = Sum::<Coeff>::new(ring).integers(&error, 1);
-                    message.add_to(noise, |q| self.params.special_mod(q)).eval()?.into_ntt()
-                }
-            };
-            Sum::new(ring).product(&u, key).add_to(&mut part)?;
-            divide_special(&self.params, level, part)
+            let noise = Sum::<Coeff>::new(ring).integers(&error, 1);
+            let addend = message
+                .into_iter()
+                .fold(noise, |sum, m| m.add_to(sum, |q| self.params.special_mod(q)));
+            if self.params.special_ring().is_some() {
+                return Zeroizing::new(u.mul(key)?).add_and_round(addend, self.params.ring(level));
+            }
+            let mut part = addend.eval()?.into_ntt();
+            Sum::new(ring).product(&u, key).add_to(&mut part).map(|()| part)
         };
         Ok([part(&self.parts[0], message)?, part(&self.parts[1], None)?])
     }

@@ -49,15 +49,13 @@ impl SwitchingKey {
         [&self.bodies, &self.masks]
     }
 
-    /// The two parts of an encryption of x·z, at x's level.
-    pub(crate) fn switch(&self, params: &Params, x: &Poly<Ntt>) -> Result<Vec<Poly<Ntt>>> {
-        let level = x.ring().limbs() - 1;
-        let parts = params.gadget().products(x, &self.rows(), params.extended_ring(level))?;
-        parts.into_iter().map(|part| divide_special(params, level, part)).collect()
+    /// The two parts of an encryption of x·z at x's level, still multiplied by P.
+    pub(crate) fn products(&self, params: &Params, x: &Poly<Ntt>) -> Result<Vec<Poly<Ntt>>> {
+        Ok(params.gadget().products(x, &self.rows(), params.extended_ring(x.ring().limbs() - 1))?)
     }
 }
 
-/// round(x/P), from Q·P to Q at `level`.
+/// round(x/P), from Q·P to Q at `level`; x itself if it is already modulo Q.
 pub(crate) fn divide_special(params: &Params, level: usize, x: Poly<Ntt>) -> Result<Poly<Ntt>> {
-    if params.special_ring().is_some() { Ok(x.scale_round(1, params.ring(level))?) } else { Ok(x) }
+    if x.ring().limbs() > level + 1 { Ok(x.scale_round(1, params.ring(level))?) } else { Ok(x) }
 }

@@ -1,6 +1,6 @@
 //! The passes of the inverse transform.
 
-use super::{Field, GROUPS, Lanes, NEVER, Twiddle, Vector, Walk};
+use super::{Field, Lanes, NEVER, Twiddle, Vector, Walk};
 
 impl<F: Field, const FOLD: u8> Walk<'_, F, FOLD> {
     #[inline(always)]
@@ -12,13 +12,19 @@ impl<F: Field, const FOLD: u8> Walk<'_, F, FOLD> {
         unsafe {
             for start in (0..n).step_by(leaf) {
                 let end = start + leaf;
-                for at in (start..end).step_by(GROUPS * Self::TAIL) {
-                    self.inverse_tail(at);
+                for at in (start..end).step_by(Self::TAIL * if Self::ROOMY { 4 } else { 2 }) {
+                    if Self::ROOMY {
+                        self.inverse_tail::<8>(at)
+                    } else {
+                        self.inverse_tail::<4>(at)
+                    }
                 }
                 let mut len = 4 * Self::TAIL;
-                while len <= top && end.is_multiple_of(len) {
-                    for at in (end - len.max(leaf)..end).step_by(len) {
+                while len <= top && end & (len - 1) == 0 {
+                    let mut at = end - len.max(leaf);
+                    while at < end {
                         self.inverse_pass(at, len);
+                        at += len;
                     }
                     len *= 4;
                 }
@@ -81,21 +87,21 @@ impl<F: Field, const FOLD: u8> Walk<'_, F, FOLD> {
     }
 
     /// # Safety
-    /// `GROUPS` nodes of four vectors each begin at `start`.
+    /// `PAIRS`/2 nodes of four vectors each begin at `start`.
     #[inline(always)]
-    unsafe fn inverse_tail(self, start: usize) {
+    unsafe fn inverse_tail<const PAIRS: usize>(self, start: usize) {
         let lanes = Self::LANES;
-        let mut pairs = [[self.offset; 2]; 2 * GROUPS];
+        let mut pairs = [[self.offset; 2]; PAIRS];
         // SAFETY: all words and twiddles belong to those nodes and their descendants.
         unsafe {
             for (i, pair) in pairs.iter_mut().enumerate() {
                 *pair = self.f.lanes().unzip(self.load(start + 2 * i * lanes, lanes, true));
             }
             let node = self.node(start, 2 * lanes);
-            self.merge_within::<3>(&mut pairs, node);
-            self.merge_within::<2>(&mut pairs, node);
-            self.merge_within::<1>(&mut pairs, node);
-            for group in 0..GROUPS {
+            self.merge_within::<3, PAIRS>(&mut pairs, node);
+            self.merge_within::<2, PAIRS>(&mut pairs, node);
+            self.merge_within::<1, PAIRS>(&mut pairs, node);
+            for group in 0..PAIRS / 2 {
                 let (at, pairs) =
                     (start + group * Self::TAIL, [pairs[2 * group], pairs[2 * group + 1]]);
                 self.store(at, lanes, self.merge_twice(pairs, self.family(at, Self::TAIL)));
@@ -108,16 +114,19 @@ impl<F: Field, const FOLD: u8> Walk<'_, F, FOLD> {
     /// # Safety
     /// The pairs are the nodes from `node` on.
     #[inline(always)]
-    unsafe fn merge_within<const DEPTH: usize>(
+    unsafe fn merge_within<const DEPTH: usize, const PAIRS: usize>(
         self,
-        pairs: &mut [[Vector<F>; 2]; 2 * GROUPS],
+        pairs: &mut [[Vector<F>; 2]; PAIRS],
         node: usize,
     ) {
         if 1 << DEPTH <= Self::LANES {
             for (i, pair) in pairs.iter_mut().enumerate() {
                 // SAFETY: a pair of vectors has descendants down to this depth.
                 let w = unsafe { self.twiddles((node + i) << DEPTH, 1 << DEPTH) };
-                *pair = self.f.lanes().unzip(self.merge(*pair, w));
+                *pair = self.merge(*pair, w);
+            }
+            for pair in pairs {
+                *pair = self.f.lanes().unzip(*pair);
             }
         }
     }
