@@ -154,6 +154,10 @@ pub struct ScenarioFlags {
 }
 
 impl ScenarioFlags {
+    pub fn has_seed(&self) -> bool {
+        self.seed.is_some()
+    }
+
     pub fn load(&self) -> Outcome<Scenario> {
         let mut overrides = Overrides::default();
         overrides.steps = self.steps;

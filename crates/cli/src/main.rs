@@ -4,6 +4,7 @@ mod commands;
 mod failure;
 mod flags;
 mod interrupt;
+mod link;
 mod report;
 
 use std::process::ExitCode;

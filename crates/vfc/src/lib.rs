@@ -33,6 +33,7 @@ pub mod roles;
 pub mod scenario;
 pub mod scene;
 pub mod settings;
+mod stored;
 pub mod track;
 pub mod trajectory;
 

@@ -1,11 +1,17 @@
 //! One module for each command.
 
+mod actuator;
 mod bench;
+mod camera;
 mod completions;
 mod init;
+mod inspect;
 mod plan;
+mod plant;
+mod provision;
 mod report;
 mod security;
+mod server;
 mod simulate;
 mod sweep;
 mod track;
@@ -24,6 +30,12 @@ pub enum Command {
     Sweep(sweep::Args),
     Report(report::Args),
     Init(init::Args),
+    Provision(provision::Args),
+    Inspect(inspect::Args),
+    Server(server::Args),
+    Camera(camera::Args),
+    Actuator(actuator::Args),
+    Plant(plant::Args),
     Completions(completions::Args),
 }
 
@@ -43,6 +55,12 @@ impl Command {
             Self::Sweep(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Init(args) => args.run(),
+            Self::Provision(args) => args.run(),
+            Self::Inspect(args) => args.run(),
+            Self::Server(args) => args.run(),
+            Self::Camera(args) => args.run(),
+            Self::Actuator(args) => args.run(),
+            Self::Plant(args) => args.run(),
             Self::Completions(args) => args.run(),
         }
     }

@@ -61,7 +61,7 @@ mod sealed {
 }
 
 /// The error for bytes that pass the checksum and still make no sense.
-fn invalid(problem: impl std::fmt::Display) -> Error {
+pub fn invalid(problem: impl std::fmt::Display) -> Error {
     Error::Format(format!("the data is not valid: {problem}; make it again from its source"))
 }
 

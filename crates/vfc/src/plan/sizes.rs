@@ -1,5 +1,7 @@
 //! The bytes that a plan sends.
 
+use vfc_scheme::format::{FRAMING, size};
+
 use super::Plan;
 use crate::settings::{CameraKey, Circuit};
 
@@ -18,16 +20,24 @@ pub struct Sizes {
 impl Sizes {
     pub(super) fn of(plan: &Plan) -> Self {
         let (params, task) = (plan.params(), plan.task());
-        let poly =
-            |sizes: &[u32]| params.degree() as u64 * u64::from(sizes.iter().sum::<u32>()) / 8;
-        let (q, p) = (poly(&params.spec().moduli), poly(&params.spec().special));
-        let key = params.digits() as u64 * (q + p + 32);
-        let piece = if plan.camera_key() == CameraKey::Secret { q + 32 } else { 2 * q };
-        let entries = (task.inputs * task.moments().len()) as u64;
-        let (part, keys) = match plan.circuit() {
-            Circuit::Fast => (q, 2 * key * entries),
-            _ => (2 * q, plan.key_needs().count(params) as u64 * key + entries * 2 * q),
+        let entries = task.inputs * task.moments().len();
+        let (piece, [numerator, denominator], keys) = if plan.circuit() == Circuit::Fast {
+            // Only CKKS has no samples, and `fast` is never planned on it.
+            let sample = size::sample(params).unwrap_or(FRAMING);
+            let block = size::block(params, plan.recipe().key_kind());
+            (block, [sample; 2], size::secret_matrix(params, entries))
+        } else {
+            let top = |seeded| size::ciphertext(params, params.top_level(), seeded);
+            let fresh = top(plan.camera_key() == CameraKey::Secret);
+            let keys = size::evaluation_keys(params, plan.key_needs().count(params));
+            // A lone pixel is its own sum, and keeps its seed.
+            let sum = if task.frame.pixels() == 1 { fresh } else { top(false) };
+            (fresh, [top(false), sum], keys + entries * fresh)
         };
-        Self { frame: plan.pieces() as u64 * piece, reply: (task.inputs as u64 + 1) * part, keys }
+        Self {
+            frame: plan.pieces() as u64 * piece as u64,
+            reply: (task.inputs * (numerator - FRAMING) + denominator) as u64,
+            keys: keys as u64,
+        }
     }
 }

@@ -79,7 +79,11 @@ impl Task {
         if fits && gain.rows().len() == self.inputs { Ok(()) } else { Err(Error::GainOutOfBounds) }
     }
 
-    pub(crate) fn admit_frame(&self, frame: &Frame) -> Result<()> {
+    /// Checks that `frame` has the task's size and depth.
+    ///
+    /// # Errors
+    /// [`Error::WrongFrame`] if it has not.
+    pub fn admit_frame(&self, frame: &Frame) -> Result<()> {
         let (found, planned) = ((frame.size(), frame.depth()), (self.frame, self.depth));
         if found == planned { Ok(()) } else { Err(Error::WrongFrame { found, planned }) }
     }

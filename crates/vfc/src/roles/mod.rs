@@ -29,6 +29,7 @@ mod server;
 
 pub use actuator::{Actuator, Reading};
 pub use camera::Camera;
+pub(crate) use camera::EncryptionKey;
 pub use designer::{Designer, NoiseFigures};
 pub use server::{Evaluation, Server};
 use vfc_scheme::Ciphertext;

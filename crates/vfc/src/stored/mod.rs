@@ -1,0 +1,9 @@
+//! Plans, roles, pieces and replies in the [file format](vfc_scheme::format).
+
+mod plan;
+mod roles;
+mod traffic;
+
+fn invalid(problem: &str) -> crate::Error {
+    vfc_scheme::format::invalid(problem).into()
+}
