@@ -30,3 +30,24 @@ bench *filter:
 # The same kernels beside tfhe-ntt and fhe
 bench-peers *filter:
     cargo bench -p vfc-benches --features peers --bench peers -- {{ filter }}
+
+# Close the loop through a server, as four processes on this machine
+demo scenario="paper-bfv":
+    #!/usr/bin/env bash
+    set -euo pipefail
+    cargo build --release -p vfc-cli
+    vfc="${CARGO_TARGET_DIR:-target}/release/vfc"
+    scenario={{ quote(scenario) }}
+    keys=$(mktemp -d)
+    trap 'jobs -p | xargs -r kill; rm -r "$keys"' EXIT
+    "$vfc" provision "$scenario" --circuit fast --out "$keys"
+    mkfifo "$keys/address"
+    "$vfc" server "$keys/server" --listen 127.0.0.1:0 >"$keys/address" &
+    read -r _ _ address <"$keys/address"
+    "$vfc" actuator "$keys/actuator" --connect "$address" |
+        "$vfc" plant "$scenario" --log |
+        "$vfc" camera "$keys/camera" --connect "$address" -
+
+# Measure the roles over TLS; --quick for a short trial
+bench-network *flags:
+    cargo run --release -p vfc-net --example benchmark -- {{ flags }}

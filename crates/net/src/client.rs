@@ -97,11 +97,11 @@ impl Dialer {
     }
 
     fn run(self, mut client: impl Client) {
-        let (mut has_connected, mut reported) = (false, String::new());
+        let (mut has_connected, mut reported) = (false, None);
         while self.is_wanted() {
             let ended = self.dial().and_then(|(link, messages)| {
                 info!("{}: connected to {}", self.role, self.address);
-                (has_connected, reported) = (true, String::new());
+                (has_connected, reported) = (true, None);
                 let ended = self.converse(&mut client, &link, messages);
                 client.close();
                 ended
@@ -114,9 +114,10 @@ impl Dialer {
                     let cause = error.to_string();
                     return client.fail(Error::Refused { address: self.address, cause });
                 }
-                Err(error) if error.to_string() != reported => {
-                    reported = error.to_string();
-                    warn!("{}: no link to {} ({reported}); retrying", self.role, self.address);
+                // One line for an outage, and one more if it turns into a refusal.
+                Err(error) if reported < Some(is_refusal(&error)) => {
+                    reported = Some(is_refusal(&error));
+                    warn!("{}: no link to {} ({error}); retrying", self.role, self.address);
                 }
                 Err(_) => {}
             }
@@ -129,7 +130,12 @@ impl Dialer {
         let socket = self.address.to_socket_addrs()?.fold(nowhere, |socket, address| {
             socket.or_else(|_| TcpStream::connect_timeout(&address, HANDSHAKE))
         });
-        let mut socket = Handshake::start(socket?)?;
+        // TCP lets a socket connect to itself, if it is given the very port that nobody listens on.
+        let socket = socket?;
+        if socket.local_addr()? == socket.peer_addr()? {
+            return Err(io::Error::from(io::ErrorKind::ConnectionRefused).into());
+        }
+        let mut socket = Handshake::start(socket)?;
         let mut tls = ClientConnection::new(self.config.clone(), self.name.clone())
             .map_err(io::Error::other)?;
         tls.complete_io(&mut socket)?;
