@@ -137,3 +137,13 @@ fn signals_end_every_role_cleanly_and_leave_the_safe_input() {
         assert_eq!([camera.status(), actuator.status(), server.status()], [Some(0); 3]);
     }
 }
+
+#[test]
+fn a_closed_pipe_ends_the_actuator_and_the_plant_quietly() {
+    let (folder, front) = (provisioned(&["a"]), Front::new());
+    for line in [&format!("actuator a/actuator --connect {} {HASTY}", front.address), "plant"] {
+        let closed = io::pipe().unwrap().1;
+        let mut command = folder.command(line);
+        assert_eq!(Process::of(command.stdout(closed).stderr(Stdio::null())).status(), Some(0));
+    }
+}

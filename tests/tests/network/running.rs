@@ -18,12 +18,15 @@ fn follows_simulate(scenario: &str, order: &str, tolerance: f64) {
     let ((lines_out, lines_in), (frames_out, frames_in)) =
         (io::pipe().unwrap(), io::pipe().unwrap());
     let connect = format!("--connect {} --quiet", front.address);
-    let mut actuator = folder.command(&format!("actuator keys/actuator {connect} {PATIENT}"));
+    // The plant's last frame is answered too, whether or not the plant is still there to hear it.
+    let steps = expected["steps"].as_array().unwrap();
+    let flags = format!("{connect} {PATIENT} --steps {}", steps.len() + 1);
+    let mut actuator = folder.command(&format!("actuator keys/actuator {flags}"));
     let mut plant = folder.command(&format!("plant {scenario} --log"));
     let mut camera = folder.command(&format!("camera keys/camera {connect} -"));
-    actuator.stdout(lines_in);
+    actuator.stdout(lines_in).stderr(Stdio::null());
     plant.stdin(lines_out).stdout(frames_in).stderr(Stdio::piped());
-    camera.stdin(frames_out).stdout(Stdio::null());
+    camera.stdin(frames_out).stdout(Stdio::null()).stderr(Stdio::null());
 
     let mut commands = vec![('a', actuator), ('p', plant), ('c', camera)];
     let mut started = std::collections::HashMap::new();
@@ -35,7 +38,7 @@ fn follows_simulate(scenario: &str, order: &str, tolerance: f64) {
         started.insert(initial, process);
         thread::sleep(Duration::from_millis(50));
     }
-    for step in expected["steps"].as_array().unwrap() {
+    for step in steps {
         let line = started[&'p'].json();
         assert_eq!((&line["k"], line["status"].as_str()), (&step["k"], Some("ok")));
         for name in ["y", "u"] {
