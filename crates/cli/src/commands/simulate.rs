@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use vfc::closed_loop::{ClosedLoop, RoleTimes, Timings};
+use vfc::roles::Piece;
 use vfc::trajectory::Step;
 
 use crate::failure::Outcome;
@@ -77,8 +78,8 @@ impl Args {
         while steps.len() < scenario.steps && (steps.is_empty() || !interrupt::is_asked()) {
             let record = closed_loop.step()?;
             if let Some(animation) = &mut animation {
-                let bytes: Vec<u8> = Vec::new();
-                animation.push(&record.frame, &bytes)?;
+                let piece = record.outcome.piece.as_ref().filter(|_| animation.draws_next());
+                animation.push(&record.frame, &piece.map_or(Ok(Vec::new()), Piece::to_bytes)?)?;
             }
             bar.set_message(format!("y = {}", report::numbers(&record.step.y)));
             bar.inc(1);
