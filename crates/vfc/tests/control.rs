@@ -182,7 +182,7 @@ fn plans_meet_their_level_with_little_to_spare() {
             let plan = Plan::new(size.parse().unwrap(), Depth::Eight, &gain, &wishes).unwrap();
             let margins = plan.margins();
             assert!(plan.params().security_bits() >= f64::from(level), "{plan:?}");
-            assert!(margins.range_bits > 0.0 && margins.noise_bits > 0.0 && margins.input_error <= 0.01, "{plan:?}");
+            assert!(margins.range_bits >= 0.0 && margins.noise_bits > 0.0 && margins.input_error <= 0.01, "{plan:?}");
             let spare = if kind.1 == SchemeKind::Bfv { margins.noise_bits } else { margins.range_bits };
             assert!(spare < 10.0, "{plan:?}");
         }

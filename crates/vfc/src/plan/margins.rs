@@ -7,7 +7,7 @@ use crate::circuit::{SlotCircuit, Tiling};
 use crate::settings::Circuit;
 use crate::{Error, Result};
 
-/// What a plan has to spare on its worst frame. A plan is guaranteed when both margins are positive.
+/// What a plan has to spare on its worst frame. A guaranteed plan has neither margin below zero.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Margins {

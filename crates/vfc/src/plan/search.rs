@@ -59,6 +59,8 @@ pub(super) fn search(
                 nearest =
                     Some(nearest.filter(|best| spare(best) >= spare(&plan) - 0.05).unwrap_or(plan))
             }
+            // A modulus of the planner's own that is smaller than t or the scale is no fault of the user's.
+            Err(Error::Scheme(vfc_scheme::Error::Params(_))) if wishes.moduli.is_none() => {}
             Err(error) => refusal = refusal.or(Some(error)),
         }
     }
