@@ -4,6 +4,7 @@ pub mod animation;
 pub mod bench;
 pub mod chart;
 mod font;
+pub mod noise;
 pub mod output;
 pub mod report;
 pub mod sweep;

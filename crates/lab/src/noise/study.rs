@@ -1,0 +1,150 @@
+//! A circuit's noise over many keys.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use vfc_scheme::{KeyKind, Params, Sampler};
+
+use super::profile::Trial;
+use super::{Lockstep, NoiseError, Profile, Traced};
+
+/// The most memory that the evaluation keys of all running trials may take.
+const MAX_KEY_BYTES: usize = 4 << 30;
+
+/// How to profile: the parameters, the kind of encryption, and how many keys to average over.
+///
+/// ```
+/// use vfc_lab::noise::Study;
+/// use vfc_scheme::{Evaluator, Params};
+///
+/// let params = Params::bfv_for(1, 16)?;
+/// let pixels = params.encode(&[3, 1, 4, 1])?;
+/// let profile = Study::new(&params).trials(2).run(|e| {
+///     let x = e.input("x", &pixels, 9)?;
+///     e.sum(&e.mul(&x, &x)?, 4)
+/// })?;
+/// let rows: Vec<_> = profile.rows().iter().map(|row| row.expr.as_str()).collect();
+/// assert_eq!(rows, ["x", "x*x", "sum(x*x, 4)"]);
+/// # Ok::<(), vfc_lab::noise::NoiseError>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Study {
+    params: Params,
+    pub(super) kind: KeyKind,
+    trials: usize,
+    seed: Option<u64>,
+    progress: Arc<dyn Fn() + Send + Sync>,
+}
+
+impl Study {
+    /// The trials unless told otherwise.
+    pub const DEFAULT_TRIALS: usize = 8;
+    /// The most trials.
+    pub const MAX_TRIALS: usize = 10_000;
+
+    /// Public-key encryption, with keys from the operating system's randomness.
+    pub fn new(params: &Params) -> Self {
+        let (params, trials) = (params.clone(), Self::DEFAULT_TRIALS);
+        Self { params, kind: KeyKind::Public, trials, seed: None, progress: Arc::new(|| ()) }
+    }
+
+    /// Sets which key encrypts the inputs.
+    pub fn key(self, kind: KeyKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// Sets how many keys to average over.
+    pub fn trials(self, trials: usize) -> Self {
+        Self { trials, ..self }
+    }
+
+    /// Makes the study repeatable, on any number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// Calls `progress` as each trial ends.
+    pub fn on_trial(self, progress: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { progress: Arc::new(progress), ..self }
+    }
+
+    /// The parameters.
+    pub fn params(&self) -> &Params {
+        &self.params
+    }
+
+    /// Runs `circuit` once with no keys, to find which it needs, and then once for each trial.
+    /// It must make the same calls in the same order each time, and return its result.
+    ///
+    /// # Errors
+    /// The circuit's own, or if the trials are out of range or one trial's keys take over 4 GiB.
+    pub fn run(
+        &self,
+        circuit: impl Fn(&Lockstep) -> vfc_scheme::Result<Traced> + Sync,
+    ) -> Result<Profile, NoiseError> {
+        let rehearsal = Lockstep::rehearsal(&self.params, self.kind);
+        circuit(&rehearsal)?;
+        self.average(rehearsal.needs().count(&self.params), |random| {
+            let e = rehearsal.with_keys(random)?;
+            let result = circuit(&e)?;
+            let (mut rows, opened) = (e.take_rows(), e.open(&result)?);
+            let (Some(last), Some((noise, values, log_deviation))) = (rows.get(result.row), opened)
+            else {
+                return Err(NoiseError::Setting(
+                    "the circuit must return a value of its own run".into(),
+                ));
+            };
+            if result.row + 1 < rows.len() {
+                rows.push(last.clone());
+            }
+            let unit = (noise.log_unit() - log_deviation).exp2();
+            let noise = noise.coefficients().iter().map(|e| e * unit).collect();
+            Ok(Trial { rows, noise, values: Some(values) })
+        })
+    }
+
+    /// The mean of the trials, each of which holds this many switching `keys`.
+    pub(super) fn average(
+        &self,
+        keys: usize,
+        trial: impl Fn(Sampler) -> Result<Trial, NoiseError> + Sync,
+    ) -> Result<Profile, NoiseError> {
+        let (params, most) = (&self.params, Self::MAX_TRIALS);
+        if !(1..=most).contains(&self.trials) {
+            return Err(NoiseError::Setting(format!(
+                "cannot run {} trials; use from 1 to {most}",
+                self.trials
+            )));
+        }
+        let bytes =
+            keys.saturating_mul(16 * params.digits() * params.primes().len() * params.degree());
+        if bytes > MAX_KEY_BYTES {
+            return Err(NoiseError::Setting(format!(
+                "the {keys} evaluation keys would take {:.1} GiB, over the limit of 4; use fewer \
+                 rotations, fewer digits with more special primes, or a smaller N",
+                bytes as f64 / f64::from(1 << 30)
+            )));
+        }
+        let at_once = (MAX_KEY_BYTES / bytes.max(1)).min(4 * rayon::current_num_threads());
+        let seeded = self.seed.map_or_else(Sampler::from_os, |seed| Ok(Sampler::for_study(seed)));
+        let (mut random, mut profile) =
+            (seeded.map_err(vfc_scheme::Error::from)?, Profile::new(params));
+        while profile.trials() < self.trials {
+            let batch: Vec<_> =
+                (profile.trials()..self.trials).take(at_once).map(|_| random.fork()).collect();
+            let run = |random| trial(random).inspect(|_| (self.progress)());
+            let trials: Vec<Trial> = batch.into_par_iter().map(run).collect::<Result<_, _>>()?;
+            trials.into_iter().try_for_each(|trial| profile.add(trial))?;
+        }
+        Ok(profile)
+    }
+}
+
+impl std::fmt::Debug for Study {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Study");
+        fields.field("params", &self.params).field("kind", &self.kind);
+        fields.field("trials", &self.trials).finish_non_exhaustive()
+    }
+}
