@@ -37,6 +37,7 @@ struct Inner {
     message: Message,
     norms: OnceLock<Norms>,
     prepared: OnceLock<Poly<Ntt>>,
+    name: OnceLock<u64>,
 }
 
 enum Message {
@@ -83,8 +84,8 @@ pub(crate) struct Norms {
 
 impl Plaintext {
     fn new(params: &Params, packing: Packing, message: Message) -> Self {
-        let (norms, prepared) = Default::default();
-        Self(Arc::new(Inner { params: params.clone(), packing, message, norms, prepared }))
+        let (norms, prepared, name) = Default::default();
+        Self(Arc::new(Inner { params: params.clone(), packing, message, norms, prepared, name }))
     }
 
     /// From N centred values.
@@ -194,7 +195,11 @@ impl Plaintext {
             Ok(integers) => {
                 at_least(integers.iter().fold(0, |max, x| x.unsigned_abs().max(max)).into())
             }
-            Err(_) => self.ckks_slots().iter().fold(0.0, |max, z| z.norm_sqr().max(max)).sqrt(),
+            Err(_) => {
+                // By their bits, since a comparison of doubles would pass over NaN.
+                let squares = self.ckks_slots().iter().map(|z| z.norm_sqr().abs().to_bits());
+                f64::from_bits(squares.max().unwrap_or(0)).min(f64::INFINITY).sqrt()
+            }
         }
     }
 
@@ -204,10 +209,7 @@ impl Plaintext {
             if self.params().is_ckks() {
                 return Norms { largest, gain: largest, spectral: largest };
             }
-            let coefficients: Vec<f64> =
-                self.bfv_coefficients().iter().map(|&c| c as f64).collect();
-            let roots = self.params().embedding().unpack(&coefficients);
-            let spectral = roots.iter().fold(0.0, |max, z| z.norm_sqr().max(max)).sqrt();
+            let spectral = self.spectrum().fold(0.0, f64::max).sqrt();
             let gain = match self.packing() {
                 Packing::Slots => largest,
                 Packing::Coefficients => at_least(
@@ -216,6 +218,17 @@ impl Plaintext {
             };
             Norms { largest, gain, spectral }
         })
+    }
+
+    /// The noise model's name for these values, which `derive` works out the first time.
+    pub(crate) fn name(&self, derive: impl FnOnce() -> u64) -> u64 {
+        *self.0.name.get_or_init(derive)
+    }
+
+    /// |p|² at each pair of complex roots, for a BFV plaintext p.
+    pub(crate) fn spectrum(&self) -> impl Iterator<Item = f64> {
+        let coefficients: Vec<f64> = self.bfv_coefficients().iter().map(|&c| c as f64).collect();
+        self.params().embedding().unpack(&coefficients).into_iter().map(|z| z.norm_sqr())
     }
 
     pub(crate) fn with_norms(self, norms: Norms) -> Self {

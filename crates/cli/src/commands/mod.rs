@@ -6,6 +6,7 @@ mod camera;
 mod completions;
 mod init;
 mod inspect;
+mod noise;
 mod plan;
 mod plant;
 mod provision;
@@ -24,6 +25,7 @@ use crate::failure::Outcome;
 pub enum Command {
     Simulate(simulate::Args),
     Track(track::Args),
+    Noise(noise::Args),
     Plan(plan::Args),
     Security(security::Args),
     Bench(bench::Args),
@@ -49,6 +51,7 @@ impl Command {
         match self {
             Self::Simulate(args) => args.run(),
             Self::Track(args) => args.run(),
+            Self::Noise(args) => args.run(),
             Self::Plan(args) => args.run(),
             Self::Security(args) => args.run(),
             Self::Bench(args) => args.run(),

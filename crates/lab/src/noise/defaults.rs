@@ -1,5 +1,6 @@
 //! Parameters for an expression, around whichever of them are given.
 
+use vfc::settings::{Encryption, SchemeKind};
 use vfc_scheme::security::max_log_q;
 use vfc_scheme::{Params, ParamsSpec, Scheme, Security, batching_prime};
 
@@ -16,62 +17,25 @@ const DEEPEST_DEGREE: usize = 32768;
 /// The most primes that are chosen, where the degree is given and security is no limit.
 const MOST_PRIMES: u32 = 24;
 
-/// The parameters that the user has fixed. Sizes are in bits.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Choices {
-    /// Whether the scheme is CKKS rather than BFV. Unset, it is CKKS just if a scale is given.
-    pub ckks: Option<bool>,
-    /// N.
-    pub degree: Option<usize>,
-    /// The primes of Q.
-    pub moduli: Option<Vec<u32>>,
-    /// The special primes; there may be none.
-    pub special: Option<Vec<u32>>,
-    /// The number of key-switching digits.
-    pub digits: Option<usize>,
-    /// BFV's t.
-    pub plain_modulus: Option<u128>,
-    /// CKKS's scale.
-    pub scale_bits: Option<u32>,
-}
+/// The settings that the user has fixed.
+struct Fixed<'e>(&'e Encryption);
 
-impl Choices {
+impl Fixed<'_> {
     fn is_ckks(&self) -> Result<bool, NoiseError> {
-        let problem = match self.ckks.unwrap_or(self.scale_bits.is_some()) {
-            true if self.plain_modulus.is_some() => {
-                "CKKS has no plaintext modulus; drop it, or use BFV"
-            }
-            false if self.scale_bits.is_some() => "BFV has no scale; drop it, or use CKKS",
+        let Encryption { scheme, scale_bits, plain_modulus, .. } = self.0;
+        let problem = match scheme.map_or(scale_bits.is_some(), |scheme| scheme == SchemeKind::Ckks)
+        {
+            true if plain_modulus.is_some() => "CKKS has no plaintext modulus; drop it, or use BFV",
+            false if scale_bits.is_some() => "BFV has no scale; drop it, or use CKKS",
             ckks => return Ok(ckks),
         };
         Err(NoiseError::Setting(problem.into()))
     }
 
-    /// `base` with these choices in place of its own. Its security is not checked.
-    ///
-    /// # Errors
-    /// If the choices contradict each other, or the result is invalid.
-    pub fn applied_to(&self, base: &ParamsSpec) -> Result<Params, NoiseError> {
-        let ckks = Self { ckks: Some(matches!(base.scheme, Scheme::Ckks { .. })), ..self.clone() }
-            .is_ckks()?;
-        let scheme = match (self.plain_modulus, self.scale_bits.filter(|_| ckks)) {
-            (Some(plain_modulus), _) => Scheme::Bfv { plain_modulus },
-            (_, Some(scale_bits)) => Scheme::Ckks { scale_bits },
-            _ => base.scheme,
-        };
-        let moduli = self.moduli.as_ref().unwrap_or(&base.moduli);
-        let mut spec = ParamsSpec::new(scheme, self.degree.unwrap_or(base.degree), moduli)
-            .special(self.special.as_ref().unwrap_or(&base.special));
-        let same_primes = self.moduli.is_none() && self.special.is_none();
-        spec.digits = self.digits.or(base.digits.filter(|_| same_primes));
-        Ok(spec.security(Security::Unchecked).build()?)
-    }
-
     /// The sets to try at one degree, smallest first.
     fn candidates(&self, scheme: Scheme, degree: usize) -> Vec<ParamsSpec> {
         let limit = max_log_q(degree, Security::Bits128).unwrap_or(0);
-        let chains: Vec<Vec<u32>> = match (&self.moduli, scheme) {
+        let chains: Vec<Vec<u32>> = match (&self.0.moduli, scheme) {
             (Some(moduli), _) => vec![moduli.clone()],
             (None, Scheme::Ckks { scale_bits }) => {
                 // A level is as many primes as it takes to make up the scale.
@@ -94,13 +58,13 @@ impl Choices {
         };
         let spec = |moduli: Vec<u32>| {
             let special =
-                self.special.clone().unwrap_or_else(|| self.default_special(&moduli, limit));
+                self.0.special.clone().unwrap_or_else(|| self.default_special(&moduli, limit));
             let mut spec = ParamsSpec::new(scheme, degree, &moduli).special(&special);
-            spec.digits = self.digits;
+            spec.digits = self.0.digits;
             spec.security(Security::Unchecked)
         };
         let mut specs: Vec<_> = chains.into_iter().map(spec).collect();
-        if self.degree.is_none() && degree < 1 << 17 {
+        if self.0.degree.is_none() && degree < 1 << 17 {
             specs.retain(|spec| bits(&spec.moduli) + bits(&spec.special) <= limit.into());
         }
         specs
@@ -112,7 +76,7 @@ impl Choices {
         let widest = moduli.iter().copied().max().unwrap_or(0);
         match u64::from(limit)
             .checked_sub(bits(moduli))
-            .filter(|_| self.degree.is_some() && self.moduli.is_some())
+            .filter(|_| self.0.degree.is_some() && self.0.moduli.is_some())
         {
             Some(room) if room < widest.saturating_sub(16).max(24).into() => Vec::new(),
             Some(room) => vec![widest.min(room as u32)],
@@ -126,7 +90,8 @@ fn bits(sizes: &[u32]) -> u64 {
 }
 
 impl Expression {
-    /// The smallest parameters with these `choices` under which the expression is guaranteed.
+    /// The smallest parameters under which the expression is guaranteed. They keep to the scheme,
+    /// degree, primes, digits, t and scale of `choices`, whose other settings are for control loops.
     ///
     /// They have 128-bit security unless the choices rule that out. An expression too deep for
     /// N = 32768 gets the largest set of that degree, to show where it fails. The default t is
@@ -134,8 +99,8 @@ impl Expression {
     ///
     /// # Errors
     /// If the choices are invalid, or the expression does not compile under any set that they allow.
-    pub fn params(&self, choices: &Choices) -> Result<Params, NoiseError> {
-        let ckks = choices.is_ckks()?;
+    pub fn params(&self, choices: &Encryption) -> Result<Params, NoiseError> {
+        let ckks = Fixed(choices).is_ckks()?;
         let degrees: Vec<usize> =
             choices.degree.map_or((11..=17).map(|log| 1 << log).collect(), |n| vec![n]);
         let (mut largest, mut refusal) = (None, None);
@@ -143,7 +108,7 @@ impl Expression {
             if degree > DEEPEST_DEGREE && largest.is_some() {
                 break;
             }
-            for spec in choices.candidates(self.scheme(choices, ckks, degree), degree) {
+            for spec in Fixed(choices).candidates(self.scheme(choices, ckks, degree), degree) {
                 let params = spec.build().map_err(NoiseError::from);
                 match params.and_then(|params| Ok((Program::compile(self, &params)?, params))) {
                     Ok((program, params))
@@ -164,7 +129,7 @@ impl Expression {
         largest.ok_or_else(|| refusal.unwrap_or_else(nothing))
     }
 
-    fn scheme(&self, choices: &Choices, ckks: bool, degree: usize) -> Scheme {
+    fn scheme(&self, choices: &Encryption, ckks: bool, degree: usize) -> Scheme {
         if ckks {
             let suited = match choices.moduli.as_deref() {
                 Some([only]) => only - only / 3,

@@ -113,7 +113,7 @@ impl Expression {
         let mut random = Sampler::for_study(index as u64);
         let mut draw = |_| match params.plain_modulus() {
             Some(t) => {
-                Number::Whole((u128::from(random.word()) * t >> 64).wrapping_sub(t / 2) as i64)
+                Number::Whole(((u128::from(random.word()) * t) >> 64).wrapping_sub(t / 2) as i64)
             }
             None => Number::Real(random.word() as i64 as f64 / 2_f64.powi(63)),
         };

@@ -21,7 +21,7 @@ pub struct Lockstep {
     dry: DryRun,
     model: Predictor,
     kind: KeyKind,
-    /// `None` in the rehearsal, which finds the keys needed.
+    /// `None` in the rehearsal, which finds the keys needed and makes the predictions.
     keys: Option<Keys>,
     rows: Mutex<Vec<Row>>,
 }
@@ -39,7 +39,7 @@ struct Keys {
 struct Views<T, G, P, C> {
     truth: T,
     guarantee: G,
-    prediction: P,
+    prediction: Option<P>,
     cipher: Option<C>,
 }
 
@@ -50,6 +50,13 @@ type ValueViews = Views<Plaintext, Guarantee, Prediction, Ciphertext>;
 pub struct Traced {
     pub(super) row: usize,
     views: ValueViews,
+}
+
+impl Traced {
+    /// log2 of the predicted deviation of the noise; only the rehearsal knows it.
+    pub(super) fn log_deviation(&self) -> f64 {
+        self.views.prediction.as_ref().map_or(f64::NAN, Prediction::log_deviation)
+    }
 }
 
 /// A product of the [`Lockstep`] evaluator. It gets its row once it is relinearised.
@@ -65,7 +72,10 @@ macro_rules! on_each {
         Views {
             guarantee: $self.dry.$method($(&$x.views.guarantee),+ $(, $argument)*)?,
             truth: $self.clear.$method($(&$x.views.truth),+ $(, $argument)*)?,
-            prediction: $self.model.$method($(&$x.views.prediction),+ $(, $argument)*)?,
+            prediction: match ($(&$x.views.prediction,)+) {
+                ($(Some($x),)+) => Some($self.model.$method($($x),+ $(, $argument)*)?),
+                _ => None,
+            },
             cipher: match (&$self.keys, $(&$x.views.cipher),+) {
                 (Some(keys), $(Some($x)),+) => Some(keys.server.$method($($x),+ $(, $argument)*)?),
                 _ => None,
@@ -103,28 +113,28 @@ impl Lockstep {
         std::mem::take(&mut lock(&self.rows))
     }
 
-    /// The noise in `x` and what it decrypts to, with log2 of the noise's predicted deviation.
-    pub(super) fn open(&self, x: &Traced) -> Result<Option<(Measurement, Plaintext, f64)>> {
+    /// The noise in `x`, and what it decrypts to.
+    pub(super) fn open(&self, x: &Traced) -> Result<Option<(Measurement, Plaintext)>> {
         let (Some(Keys { secret, .. }), Some(cipher)) = (&self.keys, &x.views.cipher) else {
             return Ok(None);
         };
-        let noise = secret.measure(cipher, &x.views.truth)?;
-        Ok(Some((noise, secret.decrypt_unchecked(cipher)?, x.views.prediction.log_deviation())))
+        Ok(Some((secret.measure(cipher, &x.views.truth)?, secret.decrypt_unchecked(cipher)?)))
     }
 
     /// Encrypts `plain`, whose values are declared to be within `bound`, and logs it as `name`.
     ///
     /// # Errors
-    /// If a value exceeds the bound, or the plaintext is not in slots or is for other parameters.
+    /// If a value exceeds the bound, or the plaintext is for other parameters.
     pub fn input(&self, name: &str, plain: &Plaintext, bound: impl Into<Bound>) -> Result<Traced> {
         let bound = bound.into();
         let encrypt = |keys: &Keys| match &keys.public {
             Some(public) => public.encrypt_unchecked(plain, bound, &mut lock(&keys.random)),
             None => keys.secret.encrypt_unchecked(plain, bound, &mut lock(&keys.random)),
         };
-        let prediction = self.model.input(plain, bound, self.kind)?;
+        let fresh = self.model.input(plain, bound, self.kind)?;
         let (guarantee, cipher) =
-            (prediction.guarantee().clone(), self.keys.as_ref().map(encrypt).transpose()?);
+            (fresh.guarantee().clone(), self.keys.as_ref().map(encrypt).transpose()?);
+        let prediction = cipher.is_none().then_some(fresh);
         self.log(name.into(), &[], Views { truth: plain.clone(), guarantee, prediction, cipher })
     }
 
@@ -147,10 +157,10 @@ impl Lockstep {
     }
 
     fn log(&self, expr: String, operands: &[usize], views: ValueViews) -> Result<Traced> {
-        let mut row = Row::new(expr, f64::NAN, f64::NAN, views.guarantee.bits());
+        let predicted = views.prediction.as_ref().map_or(f64::NAN, Prediction::bits);
+        let mut row = Row::new(expr, f64::NAN, predicted, views.guarantee.bits());
         if let (Some(keys), Some(cipher)) = (&self.keys, &views.cipher) {
             row.measured = keys.secret.measure(cipher, &views.truth)?.bits();
-            row.predicted = views.prediction.bits();
             let ckks = self.params().plain_modulus().is_none();
             row.correct =
                 row.measured > 0.0 || ckks && row.measured + views.truth.magnitude().log2() > 10.0;

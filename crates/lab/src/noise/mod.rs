@@ -1,10 +1,10 @@
 //! Noise profiles: the measured, predicted and guaranteed bits after each operation of a circuit.
 //!
 //! ```
-//! use vfc_lab::noise::{Choices, Expression, Study};
+//! use vfc_lab::noise::{Expression, Study};
 //!
 //! let expression = Expression::parse("a = x*y; a + rot(a, 1)")?.input("x=1,2,3")?.input("y=4,5,6")?;
-//! let params = expression.params(&Choices::default())?;
+//! let params = expression.params(&Default::default())?;
 //! let profile = expression.profile(&Study::new(&params).trials(2))?;
 //! let last = profile.last();
 //! assert!(last.correct && last.guaranteed < last.measured);
@@ -12,8 +12,10 @@
 //! # Ok::<(), vfc_lab::noise::NoiseError>(())
 //! ```
 //!
-//! [`Study::run`] does the same for any circuit written against [`Evaluator`](vfc_scheme::Evaluator).
+//! [`Study::run`] does the same for any circuit written against [`Evaluator`](vfc_scheme::Evaluator),
+//! and [`Study::built_in`] for those of the control loop.
 
+mod built_in;
 mod defaults;
 mod expression;
 mod lockstep;
@@ -22,7 +24,6 @@ mod profile;
 mod program;
 mod study;
 
-pub use defaults::Choices;
 pub use expression::Expression;
 pub use lockstep::{Lockstep, Traced, TracedProduct};
 pub use profile::{Profile, Row};
@@ -48,6 +49,9 @@ pub enum NoiseError {
     /// The scheme refused the parameters or an operation.
     #[error(transparent)]
     Scheme(#[from] vfc_scheme::Error),
+    /// A built-in circuit refused its plan, frame or gain.
+    #[error(transparent)]
+    Circuit(#[from] vfc::Error),
 }
 
 impl NoiseError {

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use vfc_scheme::{Params, Plaintext};
 
-use super::NoiseError;
 use crate::chart::{Axis, Chart, Panel, Series};
 use crate::output::{OutputError, write_atomically};
 
@@ -72,19 +71,14 @@ impl Profile {
         }
     }
 
-    pub(super) fn add(&mut self, trial: Trial) -> Result<(), NoiseError> {
+    pub(super) fn add(&mut self, trial: Trial) {
         if self.trials == 0 {
             (self.rows, self.values) = (trial.rows.clone(), trial.values);
-        }
-        if !self.rows.iter().map(|row| &row.expr).eq(trial.rows.iter().map(|row| &row.expr)) {
-            let problem = "the trials differ; make the same calls in the same order each time";
-            return Err(NoiseError::Setting(problem.into()));
         }
         self.trials += 1;
         let mean = |old: f64, new: f64| old + (new - old) / self.trials as f64;
         for (row, new) in self.rows.iter_mut().zip(trial.rows) {
             row.measured = mean(row.measured, new.measured);
-            row.predicted = mean(row.predicted, new.predicted);
             row.cost = row.cost.zip(new.cost).map(|(old, new)| mean(old, new));
             row.worst = row.worst.min(new.measured);
             row.correct &= new.correct;
@@ -92,7 +86,6 @@ impl Profile {
         if self.noise.len() < HISTOGRAM_SAMPLES {
             self.noise.extend(trial.noise);
         }
-        Ok(())
     }
 
     /// The parameters.
@@ -120,7 +113,8 @@ impl Profile {
         self.values.as_ref()
     }
 
-    /// The coefficients of the result's noise in the first trials, in predicted deviations.
+    /// The coefficients of the result's noise in the first trials, in predicted deviations. For
+    /// the `fast` circuit, whose result is one number, they are its magnitudes.
     pub fn noise(&self) -> &[f64] {
         &self.noise
     }
@@ -172,8 +166,9 @@ impl Profile {
         let span =
             shown.iter().copied().fold(0.0, f64::max) - shown.iter().copied().fold(0.0, f64::min);
         let peak = self.noise.len() as f64 * span / bins as f64 / std::f64::consts::TAU.sqrt();
-        let curve =
-            (-100..=100).map(|i| f64::from(i) / 25.0).map(|z| (z, peak * (-z * z / 2.0).exp()));
+        let sides = if self.noise.iter().all(|&e| e >= 0.0) { 1 } else { 2 };
+        let density = |z: f64| (z, peak * 2.0 / f64::from(sides) * (-z * z / 2.0).exp());
+        let curve = (100 - 100 * sides..=100).map(|i| density(f64::from(i) / 25.0));
         let beyond = self.noise.len() - shown.len();
         let x = format!(
             "noise in predicted deviations ({beyond} of {} lie further out)",

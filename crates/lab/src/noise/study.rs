@@ -31,7 +31,7 @@ const MAX_KEY_BYTES: usize = 4 << 30;
 #[must_use]
 pub struct Study {
     params: Params,
-    pub(super) kind: KeyKind,
+    kind: KeyKind,
     trials: usize,
     seed: Option<u64>,
     progress: Arc<dyn Fn() + Send + Sync>,
@@ -74,29 +74,30 @@ impl Study {
         &self.params
     }
 
-    /// Runs `circuit` once with no keys, to find which it needs, and then once for each trial.
+    /// Runs `circuit` once with no keys, to find which it needs and to predict, and then once for each trial.
     /// It must make the same calls in the same order each time, and return its result.
     ///
     /// # Errors
     /// The circuit's own, or if the trials are out of range or one trial's keys take over 4 GiB.
-    pub fn run(
+    pub fn run<E: Into<NoiseError>>(
         &self,
-        circuit: impl Fn(&Lockstep) -> vfc_scheme::Result<Traced> + Sync,
+        circuit: impl Fn(&Lockstep) -> Result<Traced, E> + Sync,
     ) -> Result<Profile, NoiseError> {
         let rehearsal = Lockstep::rehearsal(&self.params, self.kind);
-        circuit(&rehearsal)?;
+        let log_deviation = circuit(&rehearsal).map_err(Into::into)?.log_deviation();
+        let planned = rehearsal.take_rows();
         self.average(rehearsal.needs().count(&self.params), |random| {
             let e = rehearsal.with_keys(random)?;
-            let result = circuit(&e)?;
+            let result = circuit(&e).map_err(Into::into)?;
             let (mut rows, opened) = (e.take_rows(), e.open(&result)?);
-            let (Some(last), Some((noise, values, log_deviation))) = (rows.get(result.row), opened)
-            else {
-                return Err(NoiseError::Setting(
-                    "the circuit must return a value of its own run".into(),
-                ));
+            let same = rows.iter().map(|row| &row.expr).eq(planned.iter().map(|row| &row.expr));
+            let Some((noise, values)) = opened.filter(|_| same && result.row < rows.len()) else {
+                let advice = "the runs differ; make the same calls in the same order each time";
+                return Err(NoiseError::Setting(advice.into()));
             };
+            rows.iter_mut().zip(&planned).for_each(|(row, plan)| row.predicted = plan.predicted);
             if result.row + 1 < rows.len() {
-                rows.push(last.clone());
+                rows.push(rows[result.row].clone());
             }
             let unit = (noise.log_unit() - log_deviation).exp2();
             let noise = noise.coefficients().iter().map(|e| e * unit).collect();
@@ -135,7 +136,7 @@ impl Study {
                 (profile.trials()..self.trials).take(at_once).map(|_| random.fork()).collect();
             let run = |random| trial(random).inspect(|_| (self.progress)());
             let trials: Vec<Trial> = batch.into_par_iter().map(run).collect::<Result<_, _>>()?;
-            trials.into_iter().try_for_each(|trial| profile.add(trial))?;
+            trials.into_iter().for_each(|trial| profile.add(trial));
         }
         Ok(profile)
     }

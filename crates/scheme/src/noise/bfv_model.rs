@@ -5,7 +5,9 @@
 //! Gaussians: errors, roundings, masks, plaintexts and the key. Equal monomials add in amplitude,
 //! others in power, and a Gaussian that occurs p times contributes p! times its power.
 
-use super::extreme::{expected_log_max, gaussian_tail, heavy_tail_shortfall};
+use std::collections::BTreeMap;
+
+use super::extreme::{expected_log_max, gaussian_tail, heavy_tail_shortfall, peak_excess};
 use super::filter::{Filter, Place, compose, invert, place_of};
 use super::identity::{Mask, name, plain_name};
 use super::sources::{Source, UNIFORM_VARIANCE, log_plain_modulus, log_unit, secret_power};
@@ -84,10 +86,13 @@ impl Term {
     }
 
     /// Multiplies a one-tap term by the Gaussian `factor`, whose power is 1.
-    fn multiply(&mut self, factor: u64, row: usize) {
+    /// It returns how many times the factor was there already.
+    fn multiply(&mut self, factor: u64, row: usize) -> f64 {
         let factor = (factor, invert(self.filter.taps()[0].0, row));
-        self.log_size += (raise(&mut self.factors, factor, 1.0) + 1.0).log2() / 2.0;
+        let before = raise(&mut self.factors, factor, 1.0);
+        self.log_size += (before + 1.0).log2() / 2.0;
         self.id = self.id.wrapping_add(name(factor));
+        before
     }
 }
 
@@ -194,13 +199,29 @@ impl BfvModel {
         }
     }
 
-    /// Adds `other` times a constant and the Gaussians `factors`.
-    fn add_product(&mut self, params: &Params, other: &Self, constant: f64, factors: &[u64]) {
-        let mut terms: Vec<Term> = other.terms.iter().flat_map(|term| term.split(params)).collect();
-        for term in &mut terms {
-            factors.iter().for_each(|&factor| term.multiply(factor, params.row()));
+    fn single_taps(&self, params: &Params) -> Vec<Term> {
+        self.terms.iter().flat_map(|term| term.split(params)).collect()
+    }
+
+    /// This noise times `plain`. A plaintext counts as one more Gaussian, but a known one: where it
+    /// meets itself, its own peaks take the place of a typical Gaussian's.
+    fn times_plain(&self, params: &Params, plain: &Plaintext) -> Self {
+        let (all, mut product) = (plain.bfv_coefficients(), Self::default());
+        if all[1..].iter().all(|&c| c == 0) {
+            product.add_scaled(self, all[0] as f64);
+            return product;
         }
-        self.add_scaled(&Self { terms }, constant);
+        let (mut terms, mut excesses) = (self.single_taps(params), BTreeMap::new());
+        for term in &mut terms {
+            let power = term.multiply(plain_name(plain), params.row()).round() as i32;
+            if power > 0 {
+                term.log_size +=
+                    *excesses.entry(power).or_insert_with(|| peak_excess(plain.spectrum(), power));
+            }
+        }
+        let length = all.iter().map(|&c| (c as f64).powi(2)).sum::<f64>().sqrt();
+        product.add_scaled(&Self { terms }, length);
+        product
     }
 
     /// v·Φ′ + v′·Φ − v·v′ + rounding, where Φ = t·(c₀ + c₁·s)/Q.
@@ -209,7 +230,12 @@ impl BfvModel {
         let phase = log_plain_modulus(params).exp2() * (n * UNIFORM_VARIANCE * (h + 1.0)).sqrt();
         for ((noise, _), (_, mask)) in [(operands[0], operands[1]), (operands[1], operands[0])] {
             let (factor, sign) = mask.derive("phase");
-            model.add_product(params, noise, sign * phase, &[factor, SECRET]);
+            let mut terms = noise.single_taps(params);
+            for term in &mut terms {
+                term.multiply(factor, params.row());
+                term.multiply(SECRET, params.row());
+            }
+            model.add_scaled(&Self { terms }, sign * phase);
         }
         let both = operands.iter().map(|(noise, _)| shares(&noise.terms).0 / 2.0).sum::<f64>()
             + n.log2() / 2.0;
@@ -234,7 +260,7 @@ impl BfvModel {
         masks: [Mask; 3],
         level: usize,
     ) -> Self {
-        let mut next = if matches!(op, Op::MulInteger(_) | Op::MulPlain(_)) {
+        let mut next = if matches!(op, Op::MulInteger(_) | Op::MulPlain(_) | Op::Tensor(_)) {
             Self::default()
         } else {
             self.clone()
@@ -243,15 +269,7 @@ impl BfvModel {
             Op::Add(other, sign) => next.add_scaled(other, sign as f64),
             Op::AddPlain(plain) => next.inject_encoding(params, level, plain),
             Op::MulInteger(factor) => next.add_scaled(self, centered_factor(params, factor) as f64),
-            Op::MulPlain(plain) => match plain.bfv_coefficients() {
-                [constant, rest @ ..] if rest.iter().all(|&c| c == 0) => {
-                    next.add_scaled(self, *constant as f64);
-                }
-                all => {
-                    let length = all.iter().map(|&c| (c as f64).powi(2)).sum::<f64>().sqrt();
-                    next.add_product(params, self, length, &[plain_name(plain)]);
-                }
-            },
+            Op::MulPlain(plain) => next = self.times_plain(params, plain),
             Op::Tensor(other) => {
                 next = Self::tensor(params, level, [(self, masks[0]), (other, masks[1])], masks[2]);
             }

@@ -37,6 +37,24 @@ pub(super) fn mixture_tail(x: f64, spread: f64) -> f64 {
     (-x / g - (g - 1.0 - g.ln()) / spread).exp() / (2.0 * g - 1.0).sqrt()
 }
 
+/// log2 of how much more a polynomial with this `spectrum` grows noise that holds it to `power`
+/// already than a typical Gaussian one does, whose k-th largest of n powers is the sum of 1/i for i
+/// from k to n.
+pub(super) fn peak_excess(spectrum: impl Iterator<Item = f64>, power: i32) -> f64 {
+    let growth = |powers: &[f64]| {
+        let top = powers.iter().copied().fold(0.0, f64::max);
+        let moment = |order| powers.iter().map(|z| (z / top).powi(order)).sum::<f64>();
+        moment(power + 1) / moment(power) / moment(1)
+    };
+    let own: Vec<f64> = spectrum.collect();
+    let ranked = |sum: &mut f64, i: usize| {
+        *sum += 1.0 / i as f64;
+        Some(*sum)
+    };
+    let typical: Vec<f64> = (1..=own.len()).rev().scan(0.0, ranked).collect();
+    (growth(&own) / growth(&typical)).log2() / 2.0
+}
+
 /// log2 of how far the largest coefficient falls short of a Gaussian's with the same variance, when
 /// the power Z at a root is a product of independent exponentials raised to `powers`.
 ///

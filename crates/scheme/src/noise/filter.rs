@@ -1,5 +1,9 @@
 //! Weighted sums of rotations of one noise polynomial.
 
+use std::ops::{AddAssign, Mul, Sub};
+
+use num_complex::Complex64;
+
 use crate::evaluator::Turn;
 
 /// A place in the Galois group: a left rotation, plus N/2 if conjugated.
@@ -18,6 +22,44 @@ pub(super) fn place_of(turn: Turn, row: usize) -> Place {
     match turn {
         Turn::Rotation(step) => step,
         Turn::Conjugation => row,
+    }
+}
+
+/// CKKS slots after the automorphism at `place`.
+pub(super) fn moved(slots: &[Complex64], place: Place) -> Vec<Complex64> {
+    let (head, tail) = slots.split_at(place % slots.len());
+    let mut moved = [tail, head].concat();
+    if place >= slots.len() {
+        moved.iter_mut().for_each(|z| *z = z.conj());
+    }
+    moved
+}
+
+/// Adds Σ weight·values[j + step] to `sums[j]`, cyclically. A run of equal weights, which is what a
+/// sum of slots leaves, takes one pass as a difference of running totals.
+fn correlate<T>(taps: &[(usize, f64)], values: &[T], sums: &mut [T])
+where
+    T: Copy + Default + AddAssign + Sub<Output = T> + Mul<f64, Output = T>,
+{
+    let mut totals = Vec::new();
+    for run in taps.chunk_by(|a, b| b.0 == a.0 + 1 && (a.1 - b.1).abs() <= 1e-9 * a.1.abs()) {
+        let (step, weight) = run[0];
+        if run.len() == 1 {
+            let (front, back) = sums.split_at_mut(values.len() - step);
+            front.iter_mut().zip(&values[step..]).for_each(|(sum, &x)| *sum += x * weight);
+            back.iter_mut().zip(values).for_each(|(sum, &x)| *sum += x * weight);
+            continue;
+        }
+        if totals.is_empty() {
+            let mut total = T::default();
+            totals.extend(values.iter().chain(values).map(|&x| {
+                let before = total;
+                total += x;
+                before
+            }));
+        }
+        let ends = totals[step..].iter().zip(&totals[step + run.len()..]);
+        sums.iter_mut().zip(ends).for_each(|(sum, (&start, &end))| *sum += (end - start) * weight);
     }
 }
 
@@ -65,6 +107,37 @@ impl Filter {
             others.peek().filter(|(other, _)| *other == place).map_or(0.0, |(_, w)| weight * w)
         };
         self.0.iter().map(product).sum()
+    }
+
+    /// Whether the two filters have a place in common.
+    pub(super) fn meets(&self, other: &Self) -> bool {
+        self.0.iter().any(|(place, _)| other.0.binary_search_by_key(place, |tap| tap.0).is_ok())
+    }
+
+    /// The plain taps and the conjugated ones, each as (step, `weight` of its weight).
+    fn halves(&self, row: usize, weight: impl Fn(f64) -> f64) -> [Vec<(usize, f64)>; 2] {
+        let halves: [_; 2] = self.0.split_at(self.0.partition_point(|tap| tap.0 < row)).into();
+        halves.map(|taps| taps.iter().map(|&(place, w)| (place % row, weight(w))).collect())
+    }
+
+    /// The filter applied to CKKS slots.
+    pub(super) fn of_slots(&self, slots: &[Complex64]) -> Vec<Complex64> {
+        let ([plain, conjugated], mut sums) =
+            (self.halves(slots.len(), |w| w), vec![Complex64::ZERO; slots.len()]);
+        correlate(&plain, slots, &mut sums);
+        if !conjugated.is_empty() {
+            correlate(&conjugated, &moved(slots, slots.len()), &mut sums);
+        }
+        sums
+    }
+
+    /// The variances of its output, for independent slots of these variances.
+    pub(super) fn of_variances(&self, variances: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; variances.len()];
+        self.halves(sums.len(), |w| w * w)
+            .iter()
+            .for_each(|taps| correlate(taps, variances, &mut sums));
+        sums
     }
 
     /// The variance of the output's coefficients for white input of variance 1, as (how many,

@@ -11,7 +11,7 @@ use crate::{Error, KeyKind, Packing, Params, Plaintext, Result};
 /// CKKS scales stay within 2^±this, so that scaled values are finite doubles.
 const MAX_LOG_SCALE: f64 = 480.0;
 /// Magnitudes stop growing here, far past any modulus that a double can serve.
-const MAX_MAGNITUDE: f64 = 1e150;
+pub(super) const MAX_MAGNITUDE: f64 = 1e150;
 
 /// A public promise about values that are to be encrypted. Numbers convert to [`Bound::AtMost`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -189,7 +189,8 @@ impl Guarantee {
     /// noise at all counts as half a unit of phase.
     pub(crate) fn clamp_bits(&self, bits: f64) -> f64 {
         if self.params.is_ckks() {
-            bits.min(self.scale.log2() + 1.0).max(-1000.0)
+            // In this order, a figure that has overflowed into NaN ends at the bottom.
+            bits.max(-1000.0).min(self.scale.log2() + 1.0)
         } else {
             bits.min(self.log_modulus()).max(-log_plain_modulus(&self.params))
         }
@@ -246,7 +247,13 @@ impl Guarantee {
         let other_packing = match op {
             Op::Add(y, _) | Op::Tensor(y) => y.packing,
             Op::AddPlain(plain) | Op::MulPlain(plain) => {
-                self.params.expect_same(plain.params()).map(|()| plain.packing())?
+                self.params.expect_same(plain.params())?;
+                if plain.norms().largest > MAX_MAGNITUDE {
+                    let problem =
+                        "the plaintext has grown past what CKKS can encode; scale it down";
+                    return Err(Error::Encoding(format!("{operation}: {problem}")));
+                }
+                plain.packing()
             }
             Op::Rescale if self.level == 0 => return Err(Error::NoLevelLeft { operation }),
             _ => self.packing,

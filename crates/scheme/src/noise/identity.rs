@@ -17,13 +17,13 @@ pub(super) fn plain_name(plain: &Plaintext) -> u64 {
     // A multiply and a turn for each word: names need to differ, not to resist an attacker.
     let mix =
         |hash: u64, word: u64| (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-    match plain.integers() {
-        Ok(values) => values.iter().fold(1, |hash, &x| mix(hash, x as u64)),
-        Err(_) => plain
-            .ckks_slots()
-            .iter()
-            .fold(1, |hash, z| mix(mix(hash, z.re.to_bits()), z.im.to_bits())),
-    }
+    plain.name(|| match plain.integers() {
+        Ok(values) => name(values.iter().fold(name("exact"), |hash, &x| mix(hash, x as u64))),
+        Err(_) => {
+            let slot = |hash, z: &crate::Complex64| mix(mix(hash, z.re.to_bits()), z.im.to_bits());
+            name(plain.ckks_slots().iter().fold(name("approximate"), slot))
+        }
+    })
 }
 
 /// The fingerprint of a ciphertext's mask.

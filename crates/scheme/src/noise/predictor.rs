@@ -27,6 +27,7 @@ use crate::{Bound, Error, Guarantee, KeyKind, Params, Plaintext, Product, Result
 #[derive(Debug)]
 pub struct Predictor {
     params: Params,
+    inputs: AtomicU64,
 }
 
 /// What the [`Predictor`] knows of one ciphertext.
@@ -46,10 +47,11 @@ enum Model {
 impl Predictor {
     /// The model for `params`.
     pub fn new(params: &Params) -> Self {
-        Self { params: params.clone() }
+        Self { params: params.clone(), inputs: AtomicU64::new(0) }
     }
 
-    /// A fresh encryption of `plain`, independent of every other.
+    /// A fresh encryption of `plain`, independent of this predictor's others. Values of two
+    /// predictors should not meet.
     ///
     /// BFV's noise hardly depends on the values. In CKKS a product multiplies noise by them, so
     /// give the real ones or typical ones.
@@ -62,8 +64,8 @@ impl Predictor {
         bound: impl Into<Bound>,
         kind: KeyKind,
     ) -> Result<Prediction> {
-        static INPUTS: AtomicU64 = AtomicU64::new(0);
-        let (params, mask) = (&self.params, Mask::fresh(INPUTS.fetch_add(1, Ordering::Relaxed)));
+        let (params, mask) =
+            (&self.params, Mask::fresh(self.inputs.fetch_add(1, Ordering::Relaxed)));
         let guarantee = Guarantee::for_input(params, plain, bound.into(), kind)?;
         let model = if params.is_ckks() {
             Model::Ckks(CkksModel::fresh(params, mask, kind, plain))

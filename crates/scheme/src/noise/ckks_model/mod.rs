@@ -2,15 +2,19 @@
 //!
 //! Slots are the roots of X^N + 1, so each source of noise is a complex Gaussian in each slot. A
 //! product multiplies it by the other operand's message, and a rotation moves it. The model keeps
-//! one term for each source: a gain for each slot, applied to a filter of the source's rotations.
+//! one term for each source: gains for each slot, on either side of a filter of its rotations.
+//! Terms add in variance. Where that would be wrong, it carries on with [`Draws`] instead.
 
+mod draws;
 mod term;
 mod worst;
 
+use draws::Draws;
 use num_complex::Complex64;
 use term::Term;
 
-use super::filter::place_of;
+use super::filter::{moved, place_of};
+use super::guarantee::MAX_MAGNITUDE;
 use super::identity::{Mask, name, plain_name};
 use super::sources::{Source, UNIFORM_VARIANCE};
 use crate::evaluator::Op;
@@ -18,11 +22,15 @@ use crate::{Clear, Evaluator, Guarantee, KeyKind, Params, Plaintext, Result};
 
 /// Past this many terms the weakest are pooled.
 const MAX_TERMS: usize = 32;
+/// The share of the power that the terms may get wrong: a fortieth of a bit.
+const NEGLIGIBLE: f64 = 1.0 / 32.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct CkksModel {
     message: Plaintext,
     terms: Vec<Term>,
+    /// Once these are set, they take up all terms at the end of each step.
+    draws: Option<Draws>,
 }
 
 /// The variance that an embedding in doubles adds to a slot: each of its log2 N layers rounds a
@@ -46,7 +54,7 @@ fn encoding(plain: &Plaintext, scale: f64) -> Term {
 
 impl CkksModel {
     pub(super) fn fresh(params: &Params, mask: Mask, kind: KeyKind, plain: &Plaintext) -> Self {
-        let mut model = Self { message: plain.clone(), terms: Vec::new() };
+        let mut model = Self { message: plain.clone(), terms: Vec::new(), draws: None };
         model.push(Term::of_source(
             params,
             Source::encryption(params, kind),
@@ -57,38 +65,84 @@ impl CkksModel {
         model
     }
 
+    fn row(&self) -> usize {
+        self.message.params().row()
+    }
+
     fn push(&mut self, mut term: Term) {
-        while let Some(index) = self.terms.iter().position(|own| own.source == term.source) {
-            let own = self.terms.swap_remove(index);
-            match own.merged(&term, self.message.params().row()) {
-                Some(sum) => term = sum,
-                None => {
-                    term.source =
-                        name((term.source, term.offset_from(&own, self.message.params().row())));
-                    self.terms.push(own);
-                }
-            }
+        let row = self.row();
+        while let Some((index, sum)) =
+            self.terms.iter().enumerate().find_map(|(i, own)| Some((i, own.merged(&term, row)?)))
+        {
+            self.terms.swap_remove(index);
+            term = sum;
         }
-        if term.power() > 0.0 {
+        if term.power() != 0.0 {
             self.terms.push(term);
         }
     }
 
     fn power(&self) -> f64 {
-        self.terms.iter().map(Term::power).sum()
+        self.terms.iter().map(Term::power).sum::<f64>()
+            + self.draws.as_ref().map_or(0.0, Draws::power)
     }
 
-    /// m′·e + m·e′ + e·e′.
-    fn add_product(&mut self, x: &Self, y: &Self, (id, _): (u64, f64)) {
-        let same = std::ptr::eq(x, y);
-        x.terms.iter().for_each(|term| {
-            self.push(term.times_slots(&y.message).times(if same { 2.0 } else { 1.0 }));
-        });
-        y.terms.iter().filter(|_| !same).for_each(|term| self.push(term.times_slots(&x.message)));
-        self.push(
-            Term::gaussian(id, (x.power() * y.power() * if same { 2.0 } else { 1.0 }).sqrt())
-                .heavy(),
-        );
+    fn drawn(&self) -> Draws {
+        self.draws.clone().unwrap_or_else(|| Draws::zero(self.row())).with(&self.terms)
+    }
+
+    fn add(&mut self, other: &Self, sign: f64) {
+        other.terms.iter().for_each(|term| self.push(term.times(sign)));
+        if let Some(others) = &other.draws {
+            let own = self.draws.take().unwrap_or_else(|| Draws::zero(self.row()));
+            self.draws = Some(own.zip(others, |_, a, b| a + b * sign));
+        }
+    }
+
+    /// Takes on m′·e + m·e′ + e·e′. The last is a term of its own only while it hardly counts.
+    fn set_product(&mut self, x: &Self, y: &Self, (id, _): (u64, f64)) {
+        if x.draws.is_none() && y.draws.is_none() {
+            let (same, both) = (std::ptr::eq(x, y), x.power() * y.power());
+            let factor = if same { 2.0 } else { 1.0 };
+            x.terms.iter().for_each(|term| self.push(term.times_slots(&y.message).times(factor)));
+            y.terms
+                .iter()
+                .filter(|_| !same)
+                .for_each(|term| self.push(term.times_slots(&x.message)));
+            // Its tails are far heavier than the rest's, so its share must be far smaller.
+            if both <= NEGLIGIBLE * NEGLIGIBLE * self.power() {
+                return self.push(Term::gaussian(id, (both * factor).sqrt()));
+            }
+            self.terms.clear();
+        }
+        let (m, n) = (x.message.ckks_slots(), y.message.ckks_slots());
+        self.draws =
+            Some(x.drawn().zip(&y.drawn(), |slot, e, f| e * n[slot] + f * m[slot] + e * f));
+    }
+
+    /// Pools the weakest terms if there are too many, or else turns to draws if that would lose
+    /// correlation between slots, or if terms are correlated within one.
+    fn settle(&mut self) {
+        let mut weak = Vec::new();
+        if self.terms.len() > MAX_TERMS {
+            self.terms.sort_by(|a, b| b.power().total_cmp(&a.power()));
+            weak = self.terms.split_off(3 * MAX_TERMS / 4);
+        }
+        let mut doubt: f64 =
+            weak.iter().filter(|term| term.filter.taps().len() > 1).map(Term::power).sum();
+        for (i, a) in self.terms.iter().enumerate() {
+            let related = self.terms[..i]
+                .iter()
+                .filter(|b| a.source == b.source && a.filter.meets(&b.filter));
+            doubt += related.map(|b| 2.0 * a.power().sqrt() * b.power().sqrt()).sum::<f64>();
+        }
+        if self.draws.is_some() || doubt > NEGLIGIBLE * self.power() {
+            self.terms.append(&mut weak);
+            self.draws = Some(self.drawn());
+            self.terms.clear();
+        } else if !weak.is_empty() {
+            self.terms.push(Term::pooled(&weak, self.row()));
+        }
     }
 
     /// The noise after `op` takes `input` to `result`, whose mask is `mask`.
@@ -111,35 +165,33 @@ impl CkksModel {
             Op::Turn(_) => clear.conjugate(x)?,
             Op::Relinearize | Op::Rescale | Op::Truncate(_) | Op::Raise(_) => x.clone(),
         };
-        let terms = match *op {
-            Op::MulPlain(_) | Op::Tensor(_) => Vec::new(),
-            Op::MulInteger(factor) => {
-                self.terms.iter().map(|term| term.clone().times(factor as f64)).collect()
+        let (mut next, level) = (Self { message, terms: Vec::new(), draws: None }, result.level);
+        match *op {
+            Op::MulPlain(_) | Op::Tensor(_) => {}
+            Op::MulInteger(factor) => next.add(self, factor as f64),
+            Op::Turn(turn) => {
+                let place = place_of(turn, self.row());
+                next.terms = self.terms.iter().map(|term| term.moved(place, self.row())).collect();
+                next.draws =
+                    self.draws.as_ref().map(|draws| draws.map(|errors| moved(errors, place)));
             }
-            Op::Turn(turn) => self
-                .terms
-                .iter()
-                .map(|term| term.moved(place_of(turn, params.row()), params.row()))
-                .collect(),
-            _ => self.terms.clone(),
-        };
-        let (mut next, level) = (Self { message, terms }, result.level);
+            _ => (next.terms, next.draws) = (self.terms.clone(), self.draws.clone()),
+        }
         let from = |source, purpose| {
             Term::of_source(params, source, mask.derive((purpose, level)), result.scale)
         };
         match *op {
-            Op::Add(y, sign) => {
-                y.terms.iter().for_each(|term| next.push(term.clone().times(sign as f64)));
-            }
+            Op::Add(y, sign) => next.add(y, sign as f64),
             Op::AddPlain(plain) => next.push(encoding(plain, result.scale)),
             Op::MulPlain(plain) => {
                 let encoded = Self {
                     message: plain.clone(),
                     terms: vec![encoding(plain, input.factor_scale())],
+                    draws: None,
                 };
-                next.add_product(self, &encoded, mask.derive("both"));
+                next.set_product(self, &encoded, mask.derive("both"));
             }
-            Op::Tensor(y) => next.add_product(self, y, mask.derive("both")),
+            Op::Tensor(y) => next.set_product(self, y, mask.derive("both")),
             Op::Relinearize | Op::Turn(_) => {
                 next.push(from(Source::key_switch(params, level, 1), "switch"));
             }
@@ -151,11 +203,7 @@ impl CkksModel {
             }
             Op::MulInteger(_) | Op::Truncate(_) => {}
         }
-        if next.terms.len() > MAX_TERMS {
-            next.terms.sort_by(|a, b| b.power().total_cmp(&a.power()));
-            let weak = next.terms.split_off(3 * MAX_TERMS / 4);
-            next.terms.push(Term::pooled(&weak, params.row()));
-        }
+        next.settle();
         Ok(next)
     }
 
@@ -166,30 +214,39 @@ impl CkksModel {
 
     /// The expected log2 of the largest error in a slot.
     pub(super) fn log_largest(&self, guarantee: &Guarantee) -> f64 {
-        let noise = worst::expected_log_error(
-            &self.terms,
-            guarantee.params().row(),
-            float_variance(&self.message),
-        );
-        if guarantee.headroom_bits() > 0.0 {
-            noise
-        } else {
-            noise.max(self.log_wrap_error(guarantee))
+        let largest = self.message.magnitude();
+        if largest > MAX_MAGNITUDE {
+            return largest.log2();
         }
+        let floor = float_variance(&self.message);
+        let noise = match &self.draws {
+            Some(draws) => (draws.peak() + floor * (self.row() as f64).ln()).log2() / 2.0,
+            None => worst::expected_log_error(&self.terms, self.row(), floor),
+        };
+        if guarantee.headroom_bits() > 0.0 { noise } else { self.log_wrapped(guarantee, noise) }
     }
 
-    /// What the message loses in the coefficients that wrap around Q.
-    fn log_wrap_error(&self, guarantee: &Guarantee) -> f64 {
+    /// The error when the phase may wrap around Q: what the message loses in the coefficients that
+    /// wrap, or else the `noise`, which is at most that of a uniform phase.
+    fn log_wrapped(&self, guarantee: &Guarantee, noise: f64) -> f64 {
         let params = guarantee.params();
         let period = (params.ring(guarantee.level).log_modulus() - guarantee.scale.log2())
             .min(1000.0)
             .exp2();
+        let uniform = params.degree() as f64 * UNIFORM_VARIANCE * (self.row() as f64).ln();
+        let noise = noise.min(period.log2() + uniform.log2() / 2.0);
         let lost: Vec<f64> = self
             .message
             .ckks_coefficients()
             .iter()
             .map(|c| (c / period).round() * period)
             .collect();
-        params.embedding().unpack(&lost).iter().fold(0.0, |max, z| z.norm().max(max)).log2()
+        params
+            .embedding()
+            .unpack(&lost)
+            .iter()
+            .fold(0.0, |max, z| z.norm().max(max))
+            .log2()
+            .max(noise)
     }
 }

@@ -4,60 +4,59 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::noise::filter::{Filter, Place, compose, invert};
+use crate::noise::filter::{Filter, Place, invert, moved};
 use crate::noise::identity::name;
 use crate::noise::sources::Source;
 use crate::{Params, Plaintext};
 
-/// The error size·gainⱼ·filter(e)ⱼ in slot j, for a source e of variance 1.
+/// The error size·after ⊙ filter(before ⊙ e), for a source e of variance 1 in each slot.
 #[derive(Debug, Clone)]
 pub(super) struct Term {
     pub(super) source: u64,
     size: f64,
-    /// 1 in every slot if `None`.
-    gains: Option<Gains>,
+    /// Gains of 1 in every slot are `None`.
+    before: Option<Gains>,
     pub(super) filter: Filter,
-    /// How far the term has been turned as a whole.
-    turned: Place,
+    /// Only a filter of several taps has any; a single tap lets them through to `before`.
+    after: Option<Gains>,
+    /// The mean variance over the slots, for a size of 1.
+    unit_power: f64,
     /// The share of the source's variance that follows |s|² from slot to slot.
     pub(super) with_secret: f64,
     /// How much the source's variance varies otherwise, relative to its square.
     pub(super) other_spread: f64,
 }
 
-#[derive(Debug, Clone)]
-struct Gains {
-    slots: Arc<[Complex64]>,
-    /// The mean of their squared moduli.
-    power: f64,
+type Gains = Arc<[Complex64]>;
+
+fn gain(gains: &Option<Gains>, slot: usize) -> Complex64 {
+    gains.as_ref().map_or(Complex64::ONE, |gains| gains[slot])
 }
 
-impl Gains {
-    fn new(slots: impl Iterator<Item = Complex64>) -> Self {
-        let slots: Arc<[Complex64]> = slots.collect();
-        Self {
-            power: slots.iter().map(Complex64::norm_sqr).sum::<f64>() / slots.len() as f64,
-            slots,
-        }
-    }
+fn same(a: &Option<Gains>, b: &Option<Gains>) -> bool {
+    a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b)) || a == b
+}
+
+fn times(gains: &Option<Gains>, slots: &[Complex64]) -> Option<Gains> {
+    Some(match gains {
+        Some(own) => own.iter().zip(slots).map(|(a, b)| a * b).collect(),
+        None => slots.into(),
+    })
 }
 
 impl Term {
     pub(super) fn gaussian(source: u64, size: f64) -> Self {
+        let (filter, with_secret, other_spread) = (Filter::tap(0, 1.0), 0.0, 0.0);
         Self {
             source,
             size,
-            gains: None,
-            filter: Filter::tap(0, 1.0),
-            turned: 0,
-            with_secret: 0.0,
-            other_spread: 0.0,
+            before: None,
+            filter,
+            after: None,
+            unit_power: 1.0,
+            with_secret,
+            other_spread,
         }
-    }
-
-    /// The same, as a product of two Gaussians.
-    pub(super) fn heavy(self) -> Self {
-        Self { other_spread: 1.0, ..self }
     }
 
     pub(super) fn of_source(
@@ -77,126 +76,123 @@ impl Term {
         }
     }
 
-    /// Independent terms as one, with their total variance in each slot.
+    /// Independent terms as one white term, with their total variance in each slot.
     pub(super) fn pooled(terms: &[Self], row: usize) -> Self {
-        let mut variances = vec![0.0; row];
-        terms.iter().for_each(|term| term.add_variances(&mut variances));
         let source = terms.iter().fold(0_u64, |id, term| id.wrapping_add(name(term.source)));
-        Self {
-            gains: Some(Gains::new(variances.iter().map(|v| v.sqrt().into()))),
-            ..Self::gaussian(source, 1.0)
+        let power: f64 = terms.iter().map(Self::power).sum();
+        let with_secret = terms.iter().map(|term| term.with_secret * term.power() / power).sum();
+        let pool = Self { with_secret, ..Self::gaussian(source, power.sqrt()) };
+        if terms.iter().all(Self::is_uniform) {
+            return pool;
         }
+        let mut variances = vec![0.0; row];
+        for term in terms {
+            variances.iter_mut().zip(term.variances(row)).for_each(|(sum, own)| *sum += own);
+        }
+        Self { before: Some(variances.iter().map(|v| (v / power).sqrt().into()).collect()), ..pool }
     }
 
     /// The mean variance over the slots.
     pub(super) fn power(&self) -> f64 {
-        self.size * self.size * self.gains.as_ref().map_or(1.0, |gains| gains.power)
+        self.size * self.size * self.unit_power
+    }
+
+    fn with_power(self, row: usize) -> Self {
+        let mean = |gains: &Gains| gains.iter().map(Complex64::norm_sqr).sum::<f64>() / row as f64;
+        let unit_power = match (&self.before, &self.after) {
+            (Some(_), Some(_)) => {
+                self.clone().resized(1.0).variances(row).iter().sum::<f64>() / row as f64
+            }
+            (one, other) => one.as_ref().or(other.as_ref()).map_or(1.0, mean),
+        };
+        Self { unit_power, ..self }
     }
 
     pub(super) fn is_uniform(&self) -> bool {
-        self.gains.is_none()
+        self.before.is_none() && self.after.is_none()
     }
 
-    /// size·gain in one slot.
-    pub(super) fn at(&self, slot: usize) -> Complex64 {
-        self.gains.as_ref().map_or(self.size.into(), |gains| gains.slots[slot] * self.size)
-    }
-
-    pub(super) fn add_variances(&self, variances: &mut [f64]) {
+    /// The variance in each slot.
+    pub(super) fn variances(&self, row: usize) -> Vec<f64> {
+        let square = self.size * self.size;
+        let mut variances = match &self.before {
+            Some(gains) => self
+                .filter
+                .of_variances(&gains.iter().map(|g| square * g.norm_sqr()).collect::<Vec<_>>()),
+            None => vec![square; row],
+        };
+        let after = self.after.as_deref().unwrap_or_default();
+        variances.iter_mut().zip(after).for_each(|(variance, gain)| *variance *= gain.norm_sqr());
         variances
+    }
+
+    /// Adds to `errors` the error when the source takes the values `source`.
+    pub(super) fn add_errors(&self, mut source: Vec<Complex64>, errors: &mut [Complex64]) {
+        source
             .iter_mut()
             .enumerate()
-            .for_each(|(slot, variance)| *variance += self.at(slot).norm_sqr());
+            .for_each(|(slot, e)| *e *= gain(&self.before, slot) * self.size);
+        for (slot, (sum, e)) in errors.iter_mut().zip(self.filter.of_slots(&source)).enumerate() {
+            *sum += e * gain(&self.after, slot);
+        }
     }
 
-    pub(super) fn times(self, factor: f64) -> Self {
-        Self { size: self.size * factor, ..self }
+    fn resized(self, size: f64) -> Self {
+        Self { size, ..self }
+    }
+
+    pub(super) fn times(&self, factor: f64) -> Self {
+        self.clone().resized(self.size * factor)
     }
 
     pub(super) fn times_slots(&self, message: &Plaintext) -> Self {
-        let slots = message.ckks_slots();
+        let (slots, mut product) = (message.ckks_slots(), self.clone());
         if slots[0].im == 0.0 && slots.iter().all(|z| *z == slots[0]) {
-            return self.clone().times(slots[0].re);
+            return self.times(slots[0].re);
         }
-        let gains = match &self.gains {
-            Some(own) => Gains::new(own.slots.iter().zip(slots).map(|(a, b)| a * b)),
-            None => Gains::new(slots.iter().copied()),
-        };
-        Self { gains: Some(gains), ..self.clone() }
+        match *self.filter.taps() {
+            [(0, _)] => product.before = times(&self.before, slots),
+            [(place, _)] => {
+                product.before = times(&self.before, &moved(slots, invert(place, slots.len())))
+            }
+            _ => product.after = times(&self.after, slots),
+        }
+        product.with_power(slots.len())
     }
 
     pub(super) fn moved(&self, by: Place, row: usize) -> Self {
-        let turn = |gains: &Gains| {
-            let slots = (0..row)
-                .map(|slot| moved_gain(gains.slots[(slot + by) & (row - 1)], by, row))
-                .collect();
-            Gains { slots, power: gains.power }
-        };
-        let (gains, filter) = (self.gains.as_ref().map(turn), self.filter.moved(by, row));
-        Self { gains, filter, turned: compose(self.turned, by, row), ..*self }
+        let after = self.after.as_ref().map(|gains| moved(gains, by).into());
+        Self { before: self.before.clone(), filter: self.filter.moved(by, row), after, ..*self }
     }
 
-    pub(super) fn offset_from(&self, other: &Self, row: usize) -> Place {
-        compose(self.turned, invert(other.turned, row), row)
-    }
-
-    /// The sum of two terms of one source, or `None` if it is better kept as two independent ones.
-    ///
-    /// The variance in each slot is exact. What is approximate, when both gains and filters
-    /// differ, is the single filter that stands for how neighbouring slots are correlated.
+    /// The sum of two terms as one, if it has that form exactly.
     pub(super) fn merged(&self, other: &Self, row: usize) -> Option<Self> {
-        if self.is_uniform() && other.is_uniform() {
+        if self.source != other.source {
+            return None;
+        }
+        let (same_before, same_after) =
+            (same(&self.before, &other.before), same(&self.after, &other.after));
+        if same_before && same_after && self.after.is_none() {
             let sum = self.filter.mix(self.size, &other.filter, other.size);
-            return Some(sum.map_or(self.clone().times(0.0), |(size, filter)| Self {
-                size,
-                filter,
-                ..self.clone()
-            }));
+            let (size, filter) = sum.unwrap_or((0.0, self.filter.clone()));
+            return Some(Self { size, filter, ..self.clone() });
         }
-        let with = |filter, gains| Some(Self { size: 1.0, gains: Some(gains), filter, ..*self });
-        let pairs = || (0..row).map(|slot| (self.at(slot), other.at(slot)));
         let overlap = self.filter.overlap(&other.filter);
-        if overlap.abs() > 1.0 - 1e-9 {
-            return with(
-                self.filter.clone(),
-                Gains::new(pairs().map(|(a, b)| a + b * overlap.signum())),
-            );
+        if overlap.abs() < 1.0 - 1e-12 {
+            return None;
         }
-        let (first, second) = (self.power().sqrt(), other.power().sqrt());
-        if overlap == 0.0 {
-            // The terms see different slots of the source. If one is a turned copy of the other,
-            // gain and source make one new white source, and the two are a filter of that.
-            let by = other.offset_from(self, row);
-            let alike = |slot| {
-                (moved_gain(self.at((slot + by) & (row - 1)), by, row) * other.at(slot).conj()).re
+        let sum = |own, others| {
+            let slot = |slot| {
+                gain(own, slot) * self.size + gain(others, slot) * other.size * overlap.signum()
             };
-            let likeness = (0..row).map(alike).sum::<f64>() / (row as f64 * first * second);
-            let (_, filter) = self
-                .filter
-                .mix(first, &other.filter, second.copysign(likeness))
-                .filter(|_| likeness.abs() > 0.5)?;
-            return with(
-                filter,
-                Gains::new(pairs().map(|(a, b)| (a.norm_sqr() + b.norm_sqr()).sqrt().into())),
-            );
-        }
-        let likeness: f64 = pairs().map(|(a, b)| (a * b.conj()).re).sum();
-        let (_, filter) = self.filter.mix(first, &other.filter, second.copysign(likeness))?;
-        let along = [filter.overlap(&self.filter), filter.overlap(&other.filter)];
-        let gain = |(a, b): (Complex64, Complex64)| {
-            let variance =
-                (a.norm_sqr() + b.norm_sqr() + 2.0 * overlap * (a * b.conj()).re).max(0.0);
-            let phase = a * along[0] + b * along[1];
-            if phase.norm_sqr() > 0.0 {
-                phase * (variance / phase.norm_sqr()).sqrt()
-            } else {
-                variance.sqrt().into()
-            }
+            Some((0..row).map(slot).collect())
         };
-        with(filter, Gains::new(pairs().map(gain)))
+        let mut merged = self.clone().resized(1.0);
+        match (same_before, same_after) {
+            (_, true) => merged.before = sum(&self.before, &other.before),
+            (true, false) => merged.after = sum(&self.after, &other.after),
+            (false, false) => return None,
+        }
+        Some(merged.with_power(row))
     }
-}
-
-fn moved_gain(gain: Complex64, by: Place, row: usize) -> Complex64 {
-    if by & row == 0 { gain } else { gain.conj() }
 }

@@ -14,22 +14,26 @@ const CLASSES: usize = 32;
 pub(super) fn expected_log_error(terms: &[Term], row: usize, floor: f64) -> f64 {
     let uniform =
         floor + terms.iter().filter(|term| term.is_uniform()).map(Term::power).sum::<f64>();
-    let (mut classes, mut peak) = (vec![(row as f64, uniform)], (0, uniform));
+    let mut shares: Vec<(&Term, f64)> =
+        terms.iter().map(|term| (term, term.power() / uniform)).collect();
+    let mut classes = vec![(row as f64, uniform)];
     if terms.iter().any(|term| !term.is_uniform()) {
+        // A term a million times weaker than the floor of every slot cannot show in any.
+        let shows = |term: &Term| !term.is_uniform() && term.power() * row as f64 > 1e-6 * uniform;
+        let profiles: Vec<_> =
+            terms.iter().map(|term| shows(term).then(|| term.variances(row))).collect();
         let mut variances = vec![uniform; row];
-        terms
-            .iter()
-            .filter(|term| !term.is_uniform())
-            .for_each(|term| term.add_variances(&mut variances));
-        peak = variances
-            .iter()
-            .copied()
-            .enumerate()
-            .fold(peak, |peak, slot| if slot.1 > peak.1 { slot } else { peak });
-        classes = classify(&variances, peak.1);
+        for profile in profiles.iter().flatten() {
+            variances.iter_mut().zip(profile).for_each(|(sum, own)| *sum += own);
+        }
+        let weights;
+        (classes, weights) = classify(&variances);
+        let weighted = |own: &[f64]| own.iter().zip(&weights).map(|(v, w)| v * w).sum::<f64>();
+        let (total, mass) = (weighted(&variances), weights.iter().sum::<f64>());
+        for ((term, share), profile) in shares.iter_mut().zip(&profiles) {
+            *share = profile.as_deref().map_or(term.power() * mass, weighted) / total;
+        }
     }
-    let shares: Vec<(&Term, f64)> =
-        terms.iter().map(|term| (term, term.at(peak.0).norm_sqr() / peak.1)).collect();
 
     // Correlated slots count for less; each class keeps the same share of the logarithm.
     let thinning = independent_slots(&shares, row).ln() / (row as f64).ln();
@@ -44,21 +48,24 @@ pub(super) fn expected_log_error(terms: &[Term], row: usize, floor: f64) -> f64 
     expected_log_max(&classes, |x| mixture_tail(x, spread))
 }
 
-/// (how many, mean variance) for each class, largest first.
-fn classify(variances: &[f64], largest: f64) -> Vec<(f64, f64)> {
+/// (how many, mean variance) for each class, largest first, and for each slot its chance of
+/// exceeding the typical largest error, which says whose terms count.
+fn classify(variances: &[f64]) -> (Vec<(f64, f64)>, Vec<f64>) {
     // The exponent and the two leading bits of a double are a coarse logarithm.
-    let class = |variance: f64| (variance.to_bits() >> 50) as usize;
+    let log = |variance: &f64| (variance.abs().to_bits() >> 50) as usize;
+    let top = variances.iter().map(log).max().unwrap_or(0);
     let mut classes = [(0.0, 0.0); CLASSES];
-    for &variance in variances {
-        if let Some((count, sum)) = classes.get_mut(class(largest).wrapping_sub(class(variance))) {
+    for variance in variances {
+        if let Some((count, sum)) = classes.get_mut(top - log(variance)) {
             (*count, *sum) = (*count + 1.0, *sum + variance);
         }
     }
-    classes
-        .into_iter()
-        .filter(|&(count, _)| count > 0.0)
-        .map(|(count, sum)| (count, sum / count))
-        .collect()
+    let classes = classes.map(|(count, sum)| (count, sum / f64::max(count, 1.0)));
+    let filled: Vec<_> = classes.into_iter().filter(|&(count, _)| count > 0.0).collect();
+    let level = (2.0 * expected_log_max(&filled, |x| (-x).exp())).exp2();
+    let chances = classes.map(|(_, variance)| (-level / variance).exp());
+    let chance = |variance| chances.get(top - log(variance)).copied().unwrap_or(0.0);
+    (filled, variances.iter().map(chance).collect())
 }
 
 /// The relative variance of a slot's variance. Terms that carry the key from the same slot vary
