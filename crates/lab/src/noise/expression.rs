@@ -86,7 +86,8 @@ impl Expression {
     }
 
     /// The noise after each operation. A CKKS product is followed by a row for its rescaling, as
-    /// long as a level is left and the scale keeps three quarters of its bits.
+    /// long as a level is left and the scale keeps three quarters of its bits, unless the
+    /// expression rescales that product itself.
     ///
     /// # Errors
     /// If the result is not encrypted, a value or an operation does not suit the study's

@@ -167,13 +167,21 @@ impl Compiler<'_> {
             }
         };
         let is_product = matches!(action, Action::Mul | Action::MulPlain(_));
-        let deeper = is_product || matches!(action, Action::Rescale);
+        let deeper = is_product || matches!(action, Action::Rescale) && !self.is_product(x);
         let mut step = self.push(action, operands, node.text.clone(), deeper)?;
-        while is_product && is_worth_rescaling(&self.steps[step].guarantee) {
-            let text = self.steps[step].text.rsplit("= ").next().unwrap_or_default();
+        let by_hand =
+            |node: &Node| matches!(node.operation, Operation::Rescale(x) if x == self.values.len());
+        let automatic = is_product && !self.expression.nodes.iter().any(by_hand);
+        while automatic && is_worth_rescaling(&self.steps[step].guarantee) {
+            let text = self.steps[step].text.rsplit('=').next().unwrap_or_default().trim();
             step = self.push(Action::Rescale, vec![step], format!("rescale({text})"), false)?;
         }
         Ok(Cipher(step))
+    }
+
+    fn is_product(&self, node: usize) -> bool {
+        let Value::Cipher(step) = self.values[node] else { return false };
+        matches!(self.steps[step].action, Action::Mul | Action::MulPlain(_))
     }
 
     fn variable(&mut self, index: usize, node: &Node) -> Result<Value> {

@@ -4,6 +4,7 @@
 
 mod alignment;
 mod circuits;
+mod model;
 mod operations;
 mod party;
 mod pitfalls;
