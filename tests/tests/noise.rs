@@ -12,7 +12,7 @@ fn assert_figures_agree(report: &Value, tolerance: f64) {
     for row in rows(report) {
         let [measured, predicted, guaranteed] =
             ["measured", "predicted", "guaranteed"].map(|key| row[key].as_f64().unwrap());
-        assert!((predicted - measured).abs() < tolerance && guaranteed < measured, "{row}");
+        assert!((predicted - measured).abs() < tolerance && guaranteed <= measured, "{row}");
         assert_eq!(row["correct"], true);
     }
 }

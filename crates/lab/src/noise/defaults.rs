@@ -117,11 +117,17 @@ impl Expression {
                         return Ok(params);
                     }
                     Ok((_, params)) => largest = Some(params),
-                    // What is wrong at every size is told of the sizes in common use.
-                    Err(error) if degree <= DEEPEST_DEGREE || refusal.is_none() => {
-                        refusal = Some(error)
+                    Err(error) => {
+                        // A fault in the expression says more than a degree that t does not suit.
+                        let rank = |e: &NoiseError| !matches!(e, NoiseError::Scheme(_));
+                        let stays = |old: &NoiseError| {
+                            (rank(old), degree > DEEPEST_DEGREE) > (rank(&error), false)
+                        };
+                        refusal = refusal.filter(stays).or(Some(error));
+                        if degree > DEEPEST_DEGREE {
+                            break;
+                        }
                     }
-                    Err(_) => break,
                 }
             }
         }
