@@ -16,7 +16,10 @@ pub(super) fn expected_log_error(terms: &[Term], row: usize, floor: f64) -> f64 
         floor + terms.iter().filter(|term| term.is_uniform()).map(Term::power).sum::<f64>();
     let mut shares: Vec<(&Term, f64)> =
         terms.iter().map(|term| (term, term.power() / uniform)).collect();
-    let mut classes = vec![(row as f64, uniform)];
+    let mut classes = vec![Class {
+        variance: uniform,
+        blocks: (0..=row.ilog2()).map(|log| (row >> log) as f64).collect(),
+    }];
     if terms.iter().any(|term| !term.is_uniform()) {
         // A term a million times weaker than the floor of every slot cannot show in any.
         let shows = |term: &Term| !term.is_uniform() && term.power() * row as f64 > 1e-6 * uniform;
@@ -35,37 +38,60 @@ pub(super) fn expected_log_error(terms: &[Term], row: usize, floor: f64) -> f64 
         }
     }
 
-    // Correlated slots count for less; each class keeps the same share of the logarithm.
-    let thinning = independent_slots(&shares, row).ln() / (row as f64).ln();
-    let mut above = 0.0_f64;
-    for (count, _) in &mut classes {
-        let before = if above > 0.0 { above.powf(thinning) } else { 0.0 };
-        above += *count;
-        *count = above.powf(thinning) - before;
-    }
-    classes.retain(|&(count, _)| count > 0.0);
-    let spread = variance_spread(&shares);
-    expected_log_max(&classes, |x| mixture_tail(x, spread))
+    let (correlations, spread) = (correlations(&shares, row), variance_spread(&shares));
+    let counted = counts(&classes, |blocks| independent_slots(blocks, &correlations));
+    expected_log_max(&counted, |x| mixture_tail(x, spread))
 }
 
-/// (how many, mean variance) for each class, largest first, and for each slot its chance of
-/// exceeding the typical largest error, which says whose terms count.
-fn classify(variances: &[f64]) -> (Vec<(f64, f64)>, Vec<f64>) {
+/// Slots of about one variance.
+struct Class {
+    variance: f64,
+    /// How many aligned blocks of 1, 2, 4, … slots hold one of this class or of a noisier one.
+    blocks: Vec<f64>,
+}
+
+/// (how many, variance) for each class, where `total` counts it together with all noisier ones.
+fn counts(classes: &[Class], total: impl Fn(&[f64]) -> f64) -> Vec<(f64, f64)> {
+    let own = |above: &mut f64, class: &Class| {
+        let count = (total(&class.blocks) - *above).max(0.0);
+        *above += count;
+        Some((count, class.variance))
+    };
+    classes.iter().scan(0.0, own).filter(|&(count, _)| count > 0.0).collect()
+}
+
+/// The classes, noisiest first, and for each slot its chance of exceeding the typical largest
+/// error, which says whose terms count.
+fn classify(variances: &[f64]) -> (Vec<Class>, Vec<f64>) {
     // The exponent and the two leading bits of a double are a coarse logarithm.
     let log = |variance: &f64| (variance.abs().to_bits() >> 50) as usize;
     let top = variances.iter().map(log).max().unwrap_or(0);
-    let mut classes = [(0.0, 0.0); CLASSES];
-    for variance in variances {
-        if let Some((count, sum)) = classes.get_mut(top - log(variance)) {
-            (*count, *sum) = (*count + 1.0, *sum + variance);
-        }
-    }
-    let classes = classes.map(|(count, sum)| (count, sum / f64::max(count, 1.0)));
-    let filled: Vec<_> = classes.into_iter().filter(|&(count, _)| count > 0.0).collect();
-    let level = (2.0 * expected_log_max(&filled, |x| (-x).exp())).exp2();
-    let chances = classes.map(|(_, variance)| (-level / variance).exp());
-    let chance = |variance| chances.get(top - log(variance)).copied().unwrap_or(0.0);
-    (filled, variances.iter().map(chance).collect())
+    let ranks: Vec<u8> = variances.iter().map(|v| (top - log(v)).min(CLASSES) as u8).collect();
+    let mut sums = [0.0; CLASSES + 1];
+    ranks.iter().zip(variances).for_each(|(&rank, variance)| sums[usize::from(rank)] += variance);
+
+    // A block has the rank of its noisiest slot.
+    let halve = |ranks: &Vec<u8>| {
+        (ranks.len() > 1).then(|| ranks.chunks_exact(2).map(|pair| pair[0].min(pair[1])).collect())
+    };
+    let tally = |ranks: Vec<u8>| {
+        let mut tally = [0_u32; CLASSES + 1];
+        ranks.into_iter().for_each(|rank| tally[usize::from(rank)] += 1);
+        tally
+    };
+    let tallies: Vec<_> = std::iter::successors(Some(ranks.clone()), halve).map(tally).collect();
+    let mean = |rank: usize| sums[rank] / f64::from(tallies[0][rank].max(1));
+    let class = |rank: usize| {
+        let blocks = tallies.iter().map(|tally| f64::from(tally[..=rank].iter().sum::<u32>()));
+        Class { variance: mean(rank), blocks: blocks.collect() }
+    };
+    let classes: Vec<Class> =
+        (0..CLASSES).filter(|&rank| tallies[0][rank] > 0).map(class).collect();
+
+    let level = 2.0 * expected_log_max(&counts(&classes, |blocks| blocks[0]), |x| (-x).exp());
+    let chances: Vec<f64> =
+        (0..=CLASSES).map(|rank| (-level.exp2() / mean(rank).abs()).exp()).collect();
+    (classes, ranks.into_iter().map(|rank| chances[usize::from(rank)]).collect())
 }
 
 /// The relative variance of a slot's variance. Terms that carry the key from the same slot vary
@@ -87,12 +113,8 @@ fn variance_spread(shares: &[(&Term, f64)]) -> f64 {
     others + secret.values().map(|part: &f64| part * part).sum::<f64>()
 }
 
-/// How many independent slots have the same largest error as these.
-///
-/// The slots pair up at distances 1, 2, 4, …. Of a pair with correlation ρ, the second stays below
-/// a level of x variances that the first exceeds with probability erf √(x·(1 − ρ)/(1 + ρ)), and only
-/// then does it count. The level is where that many slots peak, so the count is iterated.
-fn independent_slots(shares: &[(&Term, f64)], row: usize) -> f64 {
+/// The correlation of slots that are 1, 2, 4, … apart.
+fn correlations(shares: &[(&Term, f64)], row: usize) -> Vec<f64> {
     let filtered =
         || shares.iter().filter(|(term, share)| term.filter.taps().len() > 1 && *share > 1e-3);
     let correlation = |lag| {
@@ -102,12 +124,24 @@ fn independent_slots(shares: &[(&Term, f64)], row: usize) -> f64 {
             .abs()
             .min(1.0)
     };
-    let correlations: Vec<f64> = (0..row.ilog2()).map(|log| correlation(1 << log)).collect();
-    (0..3).fold(row as f64, |count, _| {
+    (0..row.ilog2()).map(|log| correlation(1 << log)).collect()
+}
+
+/// How many independent slots have the same largest error as those that fill these `blocks`.
+///
+/// The blocks pair up at distances 1, 2, 4, …. Of a pair with correlation ρ, the second stays below
+/// a level of x variances that the first exceeds with probability erf √(x·(1 − ρ)/(1 + ρ)), and only
+/// then does it count. The level is where that many slots peak, so the count is iterated.
+fn independent_slots(blocks: &[f64], correlations: &[f64]) -> f64 {
+    if correlations.iter().all(|&rho| rho == 0.0) {
+        return blocks[0];
+    }
+    (0..3).fold(blocks[0], |count, _| {
         let level = count.ln() + 0.5;
-        correlations
-            .iter()
-            .map(|rho| 1.0 + erf((level * (1.0 - rho) / (1.0 + rho)).sqrt()) / erf(level.sqrt()))
-            .product()
+        let factor = |(sizes, rho): (&[f64], &f64)| {
+            let apart = erf((level * (1.0 - rho) / (1.0 + rho)).sqrt()) / erf(level.sqrt());
+            1.0 + (sizes[0] / sizes[1] - 1.0) * apart
+        };
+        blocks.windows(2).zip(correlations).map(factor).product()
     })
 }
