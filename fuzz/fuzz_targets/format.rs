@@ -17,12 +17,12 @@ macro_rules! golden {
 }
 
 static PARTIES: LazyLock<[(SecretKey, Encrypted); 2]> = LazyLock::new(|| {
-    let party = |(params, secret)| {
+    let party = |(params, secret)| -> Result<_> {
         let params = Params::from_bytes_at(params, Security::Unchecked)?;
         let secret = SecretKey::from_bytes(secret, &params)?;
         let needs = KeyNeeds::new().products().rotations([1]);
         let keys = secret.evaluation_keys(&needs, &mut Sampler::for_study(1))?;
-        Result::Ok((secret, Encrypted::new(keys)))
+        Ok((secret, Encrypted::new(keys)))
     };
     let bfv = (golden!("params"), golden!("secret-key"));
     let ckks = (golden!("ckks-params"), golden!("ckks-secret-key"));

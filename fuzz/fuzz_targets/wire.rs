@@ -21,9 +21,9 @@ static LOOPS: LazyLock<[(Server, Actuator); 3]> = LazyLock::new(|| {
         let mut input = Reader::open(bundle)?;
         (0..3).try_for_each(|_| input.bytes().map(drop)).map(|()| input)
     };
-    let roles = |[server, actuator]: [&'static [u8]; 2]| {
+    let roles = |[server, actuator]: [&'static [u8]; 2]| -> vfc::Result<_> {
         let server = Server::read(&mut share(server)?, Security::Unchecked)?;
-        vfc::Result::Ok((server, Actuator::read(&mut share(actuator)?, Security::Unchecked)?))
+        Ok((server, Actuator::read(&mut share(actuator)?, Security::Unchecked)?))
     };
     golden!("fast", "bfv", "ckks").map(|files| roles(files).expect("the golden bundles load"))
 });
