@@ -16,7 +16,7 @@ fn shards_merge_and_the_missing_one_is_named() {
         scratch.json(&format!("sweep {GRID} --shard {shard}/3 --out part-{shard}"));
     }
     let ran = scratch.run("report part-1 part-3 --out merged --json");
-    assert!(ran.stderr.contains("shard 2/3 lacks 1"), "{}", ran.stderr);
+    assert!(ran.stderr.contains("shard 2/3 lacks 2"), "{}", ran.stderr);
     assert_eq!(ran.json()["missing_shards"], json!(["2/3"]));
 
     scratch.json(&format!("sweep {GRID} --shard 2/3 --out part-2"));

@@ -109,6 +109,12 @@ fn a_size_with_no_prime_is_a_recorded_gap() {
 }
 
 #[test]
+fn keys_too_large_to_hold_are_never_made() {
+    let row = &rows("circuit = 'paper'\ndegree = 2^15\nlog_q = 850\nlog_t = 40")[0];
+    assert!(row.status == Infeasible && row.reason.contains("256 MiB"), "{}", row.reason);
+}
+
+#[test]
 fn the_finest_delta_is_the_last_that_is_guaranteed() {
     let finest = &rows("steps = 1\ndegree = 2048\nfinest = true")[0];
     assert!(finest.log_q <= Some(53) && finest.guaranteed_status == Ok);
@@ -126,9 +132,9 @@ fn threads_shards_and_interruptions_change_nothing() {
 
     pool(3).install(|| run_in(first, SMALL, "1/5") + run_in(rest, SMALL, "4/5"));
     let missing = Results::load(&[first, rest]).unwrap().describe_missing().unwrap();
-    assert!(missing.ends_with("shard 2/5 lacks 3, shard 3/5 lacks 2, shard 5/5 lacks 2"));
+    assert!(missing.ends_with("shard 2/5 lacks 2, shard 3/5 lacks 3, shard 5/5 lacks 2"));
     // Another split of the same folder runs only what the folder lacks.
-    assert_eq!(run_in(rest, SMALL, "1/2") + run_in(rest, SMALL, "2/2"), 10);
+    assert_eq!(run_in(rest, SMALL, "1/2") + run_in(rest, SMALL, "2/2"), 9);
     assert_eq!(without_clock(&[first, rest]), without_clock(&[whole]));
 
     let (sweep, seen) = (try_sweep(SMALL).unwrap(), AtomicUsize::new(0));

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::Grid;
 
-/// Part I of N, counted from 1: every Nth point, so that the parts take about equally long.
+/// Part I of N, counted from 1: one of every N points, so that the parts take about equally long.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shard {
     pub(super) count: usize,
@@ -16,9 +16,10 @@ impl Shard {
     /// The whole sweep.
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
-    /// The part that `point` falls in when there are `count`.
+    /// The part that `point` falls in when there are `count`. Each round starts one part later, or
+    /// an axis with `count` values would give all its costly points to one part.
     pub(super) fn of(point: usize, count: usize) -> Self {
-        Self { index: point % count + 1, count }
+        Self { index: (point + point / count) % count + 1, count }
     }
 
     pub(super) fn file_name(self) -> String {

@@ -38,9 +38,9 @@ impl<'a> Store<'a> {
             journal::rows(folder, sweep.points())?.iter().map(|row| row.point).collect();
         let own = (0..sweep.points()).filter(|&point| Shard::of(point, shard.count) == shard);
         let (done, mut pending): (Vec<_>, Vec<_>) = own.partition(|point| saved.contains(point));
-        // Cost rises along the grid. In bit-reversed order the points so far are a fair sample, both
-        // for the estimate of the time left and for the report of a sweep that was cut short.
-        pending.sort_by_key(|point| point.reverse_bits());
+        // Cost rises along the grid. Scattered by the golden ratio, the points so far are a fair
+        // sample for the estimate of the time left, and for the report of a sweep cut short.
+        pending.sort_by_key(|&point| (point as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15));
         Ok(Self { sweep, journal, pending, done: done.len() })
     }
 

@@ -14,6 +14,10 @@ use super::row::figure;
 use super::verdict::Judge;
 use super::{Point, Row, Status, Sweep, setup};
 
+/// Keys take several times their stored size in memory, on every thread. A point that ran the
+/// machine out of it would do so again at each resume.
+const MAX_KEY_BYTES: u64 = 1 << 28;
+
 /// The result at a point, or `None` if the sweep was stopped first.
 pub(super) fn run(sweep: &Sweep, index: usize, gate: &Gate<'_>) -> Option<Row> {
     let mut row = Row { point: index, ..Row::default() };
@@ -32,6 +36,10 @@ fn fill(row: &mut Row, sweep: &Sweep, point: &Point, gate: &Gate<'_>) -> Result<
         record_wishes(row, &scenario, point);
         let plan = setup::plan(&scenario, point, sweep.grid.finest)?;
         record_plan(row, &plan);
+        if plan.sizes().keys > MAX_KEY_BYTES {
+            let advice = "use a smaller N or q, or the `fast` circuit";
+            return Err(vfc::Error::Infeasible(format!("the keys take over 256 MiB; {advice}")));
+        }
         let first = Simulation::new(&scenario).frame();
         let forecasts = plan.forecast(&scenario.gain, &first)?;
         Ok((scenario, plan, first, forecasts))
