@@ -51,3 +51,7 @@ demo scenario="paper-bfv":
 # Measure the roles over TLS; --quick for a short trial
 bench-network *flags:
     cargo run --release -p vfc-net --example benchmark -- {{ flags }}
+
+# Regenerate the trade-off study's data, figures and tables
+study *sweeps:
+    cargo run --release -p vfc-study -- {{ sweeps }}
