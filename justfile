@@ -55,3 +55,11 @@ bench-network *flags:
 # Regenerate the trade-off study's data, figures and tables
 study *sweeps:
     cargo run --release -p vfc-study -- {{ sweeps }}
+
+# Tabulate predicted against measured noise, for docs/noise.md
+noise-table:
+    cargo run --release -p vfc-lab --example noise_table
+
+# Hold the guarantee to 10,000 random circuits
+noise-soak:
+    cargo test -p vfc-scheme --test scheme ten_thousand -- --ignored --nocapture

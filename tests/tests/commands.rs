@@ -23,11 +23,27 @@ fn simulate_reports_and_never_replaces_an_earlier_run() {
     for folder in ["out/simulate", "out/simulate-2"] {
         let ran = scratch.run("simulate --steps 2");
         assert_eq!((ran.status, ran.stderr.as_str()), (Some(0), ""));
-        for words in ["N = 16384", "bits of security", "back end", "actuator", "largest gap", "28.94", folder] {
+        for words in [
+            "N = 16384",
+            "bits of security",
+            "back end",
+            "actuator",
+            "largest gap",
+            "28.94",
+            folder,
+        ] {
             assert!(ran.stdout.contains(words), "{words}: {}", ran.stdout);
         }
-        assert_eq!(fs::read_to_string(scratch.path(folder).join("trajectory.csv")).unwrap().lines().count(), 3);
-        assert!(fs::read(scratch.path(folder).join("trajectory.png")).unwrap().starts_with(b"\x89PNG"));
+        assert_eq!(
+            fs::read_to_string(scratch.path(folder).join("trajectory.csv"))
+                .unwrap()
+                .lines()
+                .count(),
+            3
+        );
+        assert!(
+            fs::read(scratch.path(folder).join("trajectory.png")).unwrap().starts_with(b"\x89PNG")
+        );
     }
 }
 
@@ -37,7 +53,9 @@ fn flags_override_the_scenario() {
     let run = scratch.json("simulate --circuit fast --gain -0.5 --feedback positive --steps 2");
     assert_eq!((&run["scheme"], &run["steps"][0]["u"]), (&json!("bfv"), &json!([-15.0])));
     assert!((number(&run["steps"][1]["y"][0]) - (0.9804 * 30.0 - 0.0196 * 15.0)).abs() < 1e-12);
-    assert!(["camera", "server", "actuator"].iter().all(|role| number(&run["median_ms"][role]) > 0.0));
+    assert!(
+        ["camera", "server", "actuator"].iter().all(|role| number(&run["median_ms"][role]) > 0.0)
+    );
 
     let naive = scratch.json("simulate --circuit naive --frame 64x1 --steps 1");
     assert!((number(&naive["steps"][0]["u"][0]) - 24.0).abs() < 0.01);
@@ -55,7 +73,8 @@ fn a_seed_fixes_the_noise_on_every_back_end_and_thread_count() {
         assert_eq!(run["backend"], backend.name());
         run["steps"].clone()
     };
-    let (reference, fastest) = (steps(Backend::PORTABLE, "--seed 5 --threads 1"), Backend::active().unwrap());
+    let (reference, fastest) =
+        (steps(Backend::PORTABLE, "--seed 5 --threads 1"), Backend::active().unwrap());
     for backend in Backend::available() {
         assert_eq!(steps(backend, "--seed 5 --threads 2"), reference, "{backend}");
     }
@@ -72,12 +91,22 @@ fn track_reads_frames_of_different_sizes_in_order() {
     fs::write(scratch.path("clip/frame2.PGM"), pgm(3, &[9, 10, 30])).unwrap();
     for flags in ["", "--circuit paper --scheme bfv", "--camera-key public"] {
         let run = scratch.json(&format!("track clip --gain 0.8 --threshold 10 {flags}"));
-        let field = |name: &str| run["frames"].as_array().unwrap().iter().map(|frame| frame[name].clone()).collect::<Value>();
+        let field = |name: &str| {
+            run["frames"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|frame| frame[name].clone())
+                .collect::<Value>()
+        };
         assert_eq!((field("sum"), field("centroid")), (json!([40, 0]), json!([[0.75, 0.0], null])));
         assert_eq!(field("u"), json!([[0.6, 0.0], [0.0, 0.0]]));
     }
     let run = scratch.json("track clip --threshold 10 --scheme ckks");
-    assert!((number(&run["frames"][0]["centroid"][0]) - 0.75).abs() < 0.01 && run["frames"][1]["centroid"].is_null());
+    assert!(
+        (number(&run["frames"][0]["centroid"][0]) - 0.75).abs() < 0.01
+            && run["frames"][1]["centroid"].is_null()
+    );
 }
 
 #[test]
@@ -91,7 +120,13 @@ fn a_damaged_frame_keeps_the_results_before_it() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let scratch = Scratch::default();
-    let mut child = scratch.command("track -").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = scratch
+        .command("track -")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut input = child.stdin.take().unwrap();
     input.write_all(&pgm(1, &[1])).unwrap();
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
@@ -105,11 +140,23 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn an_interrupted_stream_still_ends_its_json() {
     let scratch = Scratch::default();
-    let mut child = scratch.command("track - --json").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = scratch
+        .command("track - --json")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     child.stdin.as_ref().unwrap().write_all(&pgm(1, &[3])).unwrap();
     let (mut output, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
     output.read_line(&mut text).unwrap();
-    assert!(std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
+    assert!(
+        std::process::Command::new("kill")
+            .args(["-INT", &child.id().to_string()])
+            .status()
+            .unwrap()
+            .success()
+    );
     std::io::Read::read_to_string(&mut output, &mut text).unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(1));
     assert_eq!(serde_json::from_str::<Value>(&text).unwrap()["frames"][0]["sum"], 3);
@@ -119,8 +166,12 @@ fn an_interrupted_stream_still_ends_its_json() {
 fn plan_and_security_agree_and_respect_the_limit() {
     let scratch = Scratch::default();
     let plan = scratch.json("plan --circuit fast --frame 1920x1080 --security 192");
-    let estimate = scratch.json(&format!("security --degree {} --log-q {}", plan["degree"], plan["log_q"]));
-    assert!(number(&plan["security_bits"]) >= 192.0 && (number(&plan["security_bits"]) - number(&estimate["bits"])).abs() < 1e-9);
+    let estimate =
+        scratch.json(&format!("security --degree {} --log-q {}", plan["degree"], plan["log_q"]));
+    assert!(
+        number(&plan["security_bits"]) >= 192.0
+            && (number(&plan["security_bits"]) - number(&estimate["bits"])).abs() < 1e-9
+    );
 
     let weak = "plan --circuit fast --degree 2^11 --moduli 50,50";
     scratch.refuses(weak, "--allow-insecure");
@@ -131,13 +182,35 @@ fn plan_and_security_agree_and_respect_the_limit() {
 #[test]
 fn numbers_that_make_no_sense_are_refused() {
     let scratch = Scratch::default();
-    let positive = ["steps", "threads", "degree", "digits", "delta", "plain-modulus", "scale-bits", "security", "moduli", "depth", "frame", "precision", "gain-bound"];
+    let positive = [
+        "steps",
+        "threads",
+        "degree",
+        "digits",
+        "delta",
+        "plain-modulus",
+        "scale-bits",
+        "security",
+        "moduli",
+        "depth",
+        "frame",
+        "precision",
+        "gain-bound",
+    ];
     for flag in positive {
         for value in ["0", "-1", "NaN", "1e999"] {
             scratch.refuses(&format!("plan paper-bfv --{flag} {value}"), "error: ");
         }
     }
-    for line in ["--gain NaN", "--gain 1e300", "--threshold 256", "--seed -1", "--precision 1e-300", "--gain-bound 1e300", "--frame 99999x99999"] {
+    for line in [
+        "--gain NaN",
+        "--gain 1e300",
+        "--threshold 256",
+        "--seed -1",
+        "--precision 1e-300",
+        "--gain-bound 1e300",
+        "--frame 99999x99999",
+    ] {
         scratch.refuses(&format!("plan paper-bfv {line}"), "error: ");
     }
     scratch.refuses("simulate --gain 0,8", "point");
@@ -147,10 +220,19 @@ fn numbers_that_make_no_sense_are_refused() {
 #[test]
 fn bench_has_the_documented_shape() {
     let scratch = Scratch::default();
-    let (paper, ops) = (scratch.json("bench paper --skip-naive --runs 1"), scratch.json("bench ops --runs 1"));
+    let (paper, ops) =
+        (scratch.json("bench paper --skip-naive --runs 1"), scratch.json("bench ops --runs 1"));
     assert!((number(&paper["u"]) - 24.0).abs() < 0.01 && paper["naive_ms"].is_null());
-    assert!(["camera", "server", "actuator", "step"].iter().all(|role| number(&paper["median_ms"][role]) > 0.0));
+    assert!(
+        ["camera", "server", "actuator", "step"]
+            .iter()
+            .all(|role| number(&paper["median_ms"][role]) > 0.0)
+    );
     for degree in ["4096", "8192", "16384"] {
-        assert!(["encrypt", "decrypt", "mul_plain", "mul_relin", "rotate"].iter().all(|op| number(&ops[degree][op]) > 0.0));
+        assert!(
+            ["encrypt", "decrypt", "mul_plain", "mul_relin", "rotate"]
+                .iter()
+                .all(|op| number(&ops[degree][op]) > 0.0)
+        );
     }
 }

@@ -15,9 +15,15 @@ use vfc_scheme::{Computation, DryRun, Encrypted, Evaluator, KeyKind, Params, Sam
 struct Region(Range<usize>);
 
 impl Computation for Region {
-    fn evaluate<E: Evaluator>(&self, e: &E, inputs: &[E::Value]) -> vfc_scheme::Result<Vec<E::Value>> {
+    fn evaluate<E: Evaluator>(
+        &self,
+        e: &E,
+        inputs: &[E::Value],
+    ) -> vfc_scheme::Result<Vec<E::Value>> {
         let weighted = |weight: fn(i64) -> i64| {
-            let weights: Vec<i64> = (0..self.0.end).map(|x| if self.0.contains(&x) { weight(x as i64) } else { 0 }).collect();
+            let weights: Vec<i64> = (0..self.0.end)
+                .map(|x| if self.0.contains(&x) { weight(x as i64) } else { 0 })
+                .collect();
             e.mul_plain(&inputs[0], &e.params().encode(&weights)?)
         };
         e.sum_each(&[weighted(|x| x)?, weighted(|_| 1)?], self.0.end)
@@ -30,7 +36,9 @@ fn property(case: &Case) -> Result<(), TestCaseError> {
     let region = Region(1..case.params.row().min(7));
     let line = case.plaintexts()?.remove(0);
     let pixels = line.integers()?;
-    let sums = [|x| x, |_| 1].map(|weight: fn(i128) -> i128| region.0.clone().map(|x| weight(x as i128) * i128::from(pixels[x])).sum::<i128>());
+    let sums = [|x| x, |_| 1].map(|weight: fn(i128) -> i128| {
+        region.0.clone().map(|x| weight(x as i128) * i128::from(pixels[x])).sum::<i128>()
+    });
     for (outcome, sum) in case.check(&region)?.iter().zip(sums) {
         if let Some(result) = &outcome.verified {
             prop_assert_eq!((i128::from(result.integers()?[0]) - sum) % t, 0);
@@ -54,22 +62,25 @@ fn main() -> Result<(), Box<dyn Error>> {
     let secret = SecretKey::generate(&params, &mut random)?;
     let server = Encrypted::new(secret.evaluation_keys(&dry.needs(), &mut random)?);
     let outputs = region.evaluate(&server, &[secret.encrypt(&line, 255, &mut random)?])?;
-    let centroid = secret.decrypt(&outputs[0])?.reals()[0] / secret.decrypt(&outputs[1])?.reals()[0];
+    let centroid =
+        secret.decrypt(&outputs[0])?.reals()[0] / secret.decrypt(&outputs[1])?.reals()[0];
     println!("{params}\ncentroid {centroid}\n");
     assert_eq!(centroid, 50.0);
 
-    let profile = Study::new(&params).run(|e| Ok::<_, vfc_scheme::Error>(region.evaluate(e, &[e.input("I", &line, 255)?])?.remove(0)))?;
+    let profile = Study::new(&params).run(|e| {
+        Ok::<_, vfc_scheme::Error>(region.evaluate(e, &[e.input("I", &line, 255)?])?.remove(0))
+    })?;
     println!("measured predicted guaranteed");
     for row in profile.rows() {
-        println!("{:>8.1} {:>9.1} {:>10.1}  {}", row.measured, row.predicted, row.guaranteed, row.expr);
+        println!(
+            "{:>8.1} {:>9.1} {:>10.1}  {}",
+            row.measured, row.predicted, row.guaranteed, row.expr
+        );
     }
 
-    runner(100).run(&cases(bfv_params(), 1), |case| property(&case)).map_err(|error| error.to_string())?;
+    runner(100)
+        .run(&cases(bfv_params(), 1), |case| property(&case))
+        .map_err(|error| error.to_string())?;
     println!("\n100 random cases pass");
     Ok(())
-}
-
-#[test]
-fn runs() -> Result<(), Box<dyn Error>> {
-    main()
 }

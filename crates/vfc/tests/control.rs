@@ -55,12 +55,20 @@ fn oracle(frame: &Frame, gain: &Gain, delta: u64) -> (i64, Vec<f64>) {
     let mut moments = [0_i128; 3];
     for (y, row) in frame.pixels().chunks(width).enumerate() {
         let sum: i64 = row.iter().map(|&pixel| i64::from(pixel)).sum();
-        let weighted: i64 = (-(width as i64 / 2)..).zip(row).map(|(x, &pixel)| x * i64::from(pixel)).sum();
+        let weighted: i64 =
+            (-(width as i64 / 2)..).zip(row).map(|(x, &pixel)| x * i64::from(pixel)).sum();
         let y = y as i64 - height as i64 / 2;
-        moments.iter_mut().zip([weighted, y * sum, sum]).for_each(|(total, part)| *total += i128::from(part));
+        moments
+            .iter_mut()
+            .zip([weighted, y * sum, sum])
+            .for_each(|(total, part)| *total += i128::from(part));
     }
     let input = |row: &[f64; 3]| {
-        let numerator: i128 = row.iter().zip(moments).map(|(k, m)| (k * delta as f64 + 0.5).floor() as i128 * m).sum();
+        let numerator: i128 = row
+            .iter()
+            .zip(moments)
+            .map(|(k, m)| (k * delta as f64 + 0.5).floor() as i128 * m)
+            .sum();
         if moments[2] == 0 { 0.0 } else { numerator as f64 / (delta as f64 * moments[2] as f64) }
     };
     (moments[2] as i64, gain.rows().iter().map(input).collect())
@@ -72,7 +80,10 @@ fn expect_right(pipeline: &mut Pipeline, frame: &Frame, gain: &Gain) {
     let (sum, u) = oracle(frame, gain, if exact { plan.delta() } else { 1 << 40 });
     assert_eq!((reading.sum, reading.has_target()), (sum, sum != 0), "{plan:?}");
     let tolerance = if exact { 0.0 } else { 0.01 };
-    assert!(reading.u.iter().zip(&u).all(|(a, b)| (a - b).abs() <= tolerance), "{reading:?} for {u:?} under {plan:?}");
+    assert!(
+        reading.u.iter().zip(&u).all(|(a, b)| (a - b).abs() <= tolerance),
+        "{reading:?} for {u:?} under {plan:?}"
+    );
 }
 
 fn run(scenario: &Scenario, steps: usize) -> Vec<Step> {
@@ -82,14 +93,20 @@ fn run(scenario: &Scenario, steps: usize) -> Vec<Step> {
 
 #[test]
 fn the_papers_stage_settles_as_published() {
-    for (name, circuit) in [("paper", Circuit::Paper), ("paper-bfv", Circuit::Paper), ("paper-bfv", Circuit::Fast)] {
+    for (name, circuit) in
+        [("paper", Circuit::Paper), ("paper-bfv", Circuit::Paper), ("paper-bfv", Circuit::Fast)]
+    {
         let mut scenario = Scenario::load(name).unwrap();
         (scenario.seed, scenario.encryption.circuit) = (Some(1), Some(circuit));
         let steps = run(&scenario, 101);
         for (k, y) in [(1, 28.9416), (10, 20.9413), (50, 4.9731), (100, 0.8325)] {
             assert!((steps[k].y[0] - y).abs() < 1e-3, "{name}, {circuit}: {:?}", steps[k]);
         }
-        assert!(steps.iter().all(|step| step.input_error() < if name == "paper" { 0.002 } else { 1e-12 }));
+        assert!(
+            steps
+                .iter()
+                .all(|step| step.input_error() < if name == "paper" { 0.002 } else { 1e-12 })
+        );
     }
 }
 
@@ -97,7 +114,11 @@ fn the_papers_stage_settles_as_published() {
 fn two_coupled_axes_reach_their_encrypted_set_point() {
     let steps = run(&Scenario::load("xy-stage").unwrap(), 100);
     assert!(steps.iter().all(|step| step.input_error() <= 0.01));
-    assert!((steps[99].y[0] - 80.0).abs() < 0.5 && (steps[99].y[1] + 40.0).abs() < 0.5, "{:?}", steps[99]);
+    assert!(
+        (steps[99].y[0] - 80.0).abs() < 0.5 && (steps[99].y[1] + 40.0).abs() < 0.5,
+        "{:?}",
+        steps[99]
+    );
 }
 
 #[test]
@@ -108,11 +129,14 @@ fn fast_is_exact_on_the_extreme_frames_of_every_size() {
         for depth in [Depth::Eight, Depth::Sixteen] {
             for &key in CameraKey::ALL {
                 let size: FrameSize = size.parse().unwrap();
-                let plan = Plan::new(size, depth, &gain, &wishes(|w| w.camera_key = Some(key))).unwrap();
+                let plan =
+                    Plan::new(size, depth, &gain, &wishes(|w| w.camera_key = Some(key))).unwrap();
                 assert!(plan.is_guaranteed() && plan.params().security_bits() >= 128.0);
                 let mut pipeline = Pipeline::new(&plan, &gain, Some(2)).unwrap();
                 let count = if size.pixels() > 1 << 20 { 2 } else { 5 };
-                extremes(size, depth).take(count).for_each(|frame| expect_right(&mut pipeline, &frame, &gain));
+                extremes(size, depth)
+                    .take(count)
+                    .for_each(|frame| expect_right(&mut pipeline, &frame, &gain));
             }
         }
     }
@@ -120,15 +144,24 @@ fn fast_is_exact_on_the_extreme_frames_of_every_size() {
 
 #[test]
 fn every_circuit_takes_the_same_matrix_on_two_dimensions() {
-    let (gain, mut random) = (Gain::matrix(vec![[0.8, -0.25, 3.5], [0.0, 1.5, -7.0]]).unwrap(), Sampler::for_study(3));
+    let (gain, mut random) =
+        (Gain::matrix(vec![[0.8, -0.25, 3.5], [0.0, 1.5, -7.0]]).unwrap(), Sampler::for_study(3));
     for kind in KINDS {
-        let sizes = if kind.0 == Circuit::Naive { ["1x1", "1x3", "4x3"] } else { ["1x1", "1x9", "131x67"] };
+        let sizes =
+            if kind.0 == Circuit::Naive { ["1x1", "1x3", "4x3"] } else { ["1x1", "1x9", "131x67"] };
         for (size, &key) in sizes.into_iter().zip(CameraKey::ALL.iter().cycle()) {
             let (size, mut wishes) = (size.parse().unwrap(), of_kind(kind));
             wishes.camera_key = Some(key);
-            let mut pipeline = Pipeline::new(&Plan::new(size, Depth::Eight, &gain, &wishes).unwrap(), &gain, Some(3)).unwrap();
+            let mut pipeline = Pipeline::new(
+                &Plan::new(size, Depth::Eight, &gain, &wishes).unwrap(),
+                &gain,
+                Some(3),
+            )
+            .unwrap();
             let noise = paint(size, Depth::Eight, |_, _| (random.word() % 256) as u16);
-            extremes(size, Depth::Eight).chain([noise]).for_each(|frame| expect_right(&mut pipeline, &frame, &gain));
+            extremes(size, Depth::Eight)
+                .chain([noise])
+                .for_each(|frame| expect_right(&mut pipeline, &frame, &gain));
         }
     }
 }
@@ -156,14 +189,25 @@ fn a_wrap_that_would_flip_the_feedback_is_refused() {
 
     let Scenario { frame, depth, gain, encryption, .. } = &scenario;
     let study = Plan::for_study(*frame, *depth, gain, encryption).unwrap();
-    let reading = Pipeline::new(&study, gain, Some(5)).unwrap().process(&Simulation::new(&scenario).frame()).unwrap().reading;
+    let reading = Pipeline::new(&study, gain, Some(5))
+        .unwrap()
+        .process(&Simulation::new(&scenario).frame())
+        .unwrap()
+        .reading;
     assert!(!study.is_guaranteed() && (reading.u[0] + 1.58).abs() < 0.005, "{reading:?}");
 }
 
 #[test]
 fn t_must_exceed_twice_the_worst_sum_times_the_rounded_gain() {
     let (size, gain) = ("500x1".parse().unwrap(), Gain::scalar(0.8, 1).unwrap());
-    let plan = |t| Plan::new(size, Depth::Eight, &gain, &wishes(|w| (w.plain_modulus, w.delta) = (Some(t), Some(256))));
+    let plan = |t| {
+        Plan::new(
+            size,
+            Depth::Eight,
+            &gain,
+            &wishes(|w| (w.plain_modulus, w.delta) = (Some(t), Some(256))),
+        )
+    };
     let edge = 2 * 8_000_625 * 205;
     assert!(matches!(plan(edge), Err(Error::Wrap { .. })));
     let plan = plan(edge + 1).unwrap();
@@ -176,14 +220,23 @@ fn t_must_exceed_twice_the_worst_sum_times_the_rounded_gain() {
 fn plans_meet_their_level_with_little_to_spare() {
     let gain = Gain::scalar(0.8, 2).unwrap();
     for kind in &KINDS[..3] {
-        for (level, size) in [128, 192, 256].into_iter().flat_map(|level| ["500x1", "1920x1080"].map(|size| (level, size))) {
+        for (level, size) in [128, 192, 256]
+            .into_iter()
+            .flat_map(|level| ["500x1", "1920x1080"].map(|size| (level, size)))
+        {
             let mut wishes = of_kind(*kind);
             wishes.security = Some(level);
             let plan = Plan::new(size.parse().unwrap(), Depth::Eight, &gain, &wishes).unwrap();
             let margins = plan.margins();
             assert!(plan.params().security_bits() >= f64::from(level), "{plan:?}");
-            assert!(margins.range_bits >= 0.0 && margins.noise_bits > 0.0 && margins.input_error <= 0.01, "{plan:?}");
-            let spare = if kind.1 == SchemeKind::Bfv { margins.noise_bits } else { margins.range_bits };
+            assert!(
+                margins.range_bits >= 0.0
+                    && margins.noise_bits > 0.0
+                    && margins.input_error <= 0.01,
+                "{plan:?}"
+            );
+            let spare =
+                if kind.1 == SchemeKind::Bfv { margins.noise_bits } else { margins.range_bits };
             assert!(spare < 10.0, "{plan:?}");
         }
     }
@@ -192,12 +245,26 @@ fn plans_meet_their_level_with_little_to_spare() {
 #[test]
 fn a_plan_that_cannot_be_had_names_what_binds() {
     let gain = Gain::scalar(0.8, 2).unwrap();
-    let refusal = |depth, wishes| Plan::new("3840x2160".parse().unwrap(), depth, &gain, &wishes).unwrap_err().to_string();
+    let refusal = |depth, wishes| {
+        Plan::new("3840x2160".parse().unwrap(), depth, &gain, &wishes).unwrap_err().to_string()
+    };
     let cases = [
         (refusal(Depth::Sixteen, of_kind(KINDS[1])), "plaintext modulus binds"),
         (refusal(Depth::Eight, wishes(|w| w.degree = Some(2048))), "security binds"),
-        (refusal(Depth::Eight, wishes(|w| (w.degree, w.moduli) = (Some(4096), Some(vec![40, 40])))), "noise guarantee binds"),
-        (refusal(Depth::Eight, wishes(|w| (w.degree, w.moduli) = (Some(4096), Some(vec![60, 60])))), "below 128-bit security"),
+        (
+            refusal(
+                Depth::Eight,
+                wishes(|w| (w.degree, w.moduli) = (Some(4096), Some(vec![40, 40]))),
+            ),
+            "noise guarantee binds",
+        ),
+        (
+            refusal(
+                Depth::Eight,
+                wishes(|w| (w.degree, w.moduli) = (Some(4096), Some(vec![60, 60]))),
+            ),
+            "below 128-bit security",
+        ),
         (refusal(Depth::Eight, wishes(|w| w.gain_bound = Some(0.5))), "bounds"),
         (refusal(Depth::Eight, wishes(|w| w.scale_bits = Some(30))), "BFV has no scale"),
         (refusal(Depth::Eight, of_kind(KINDS[3])), "at most"),
@@ -212,13 +279,20 @@ fn fast_noise_is_as_predicted_and_within_its_guarantee() {
     let gain = Gain::matrix(vec![[0.9, -0.4, 11.0]]).unwrap();
     for &key in CameraKey::ALL {
         let frame = paint("150x90".parse().unwrap(), Depth::Eight, |x, y| (x * y % 256) as u16);
-        let plan = Plan::new(frame.size(), frame.depth(), &gain, &wishes(|w| w.camera_key = Some(key))).unwrap();
+        let plan =
+            Plan::new(frame.size(), frame.depth(), &gain, &wishes(|w| w.camera_key = Some(key)))
+                .unwrap();
         let mut gaps = [0.0; 2];
         for seed in 0..100 {
             let mut pipeline = Pipeline::new(&plan, &gain, Some(seed)).unwrap();
             let reply = pipeline.process(&frame).unwrap().reply;
-            for (gap, figures) in gaps.iter_mut().zip(pipeline.designer().noise(&frame, &reply).unwrap()) {
-                assert!(figures.guaranteed > 0.0 && figures.guaranteed < figures.measured, "{figures:?}");
+            for (gap, figures) in
+                gaps.iter_mut().zip(pipeline.designer().noise(&frame, &reply).unwrap())
+            {
+                assert!(
+                    figures.guaranteed > 0.0 && figures.guaranteed < figures.measured,
+                    "{figures:?}"
+                );
                 assert!(figures.predicted - figures.guaranteed < 9.0, "{figures:?}");
                 *gap += (figures.measured - figures.predicted) / 100.0;
             }
@@ -233,9 +307,13 @@ fn roles_refuse_what_is_not_theirs() {
     let frame = paint(size, Depth::Eight, |_, _| 9);
     for kind in &KINDS[..2] {
         let plan = Plan::new(size, Depth::Eight, &gain, &of_kind(*kind)).unwrap();
-        let [mut ours, mut theirs] = [7, 8].map(|seed| Designer::new(&plan, &gain, Some(seed)).unwrap());
+        let [mut ours, mut theirs] =
+            [7, 8].map(|seed| Designer::new(&plan, &gain, Some(seed)).unwrap());
         let (mut camera, server) = (ours.camera(), ours.server().unwrap());
-        assert!(matches!(camera.encrypt(&paint(size, Depth::Sixteen, |_, _| 9)).err(), Some(Error::WrongFrame { .. })));
+        assert!(matches!(
+            camera.encrypt(&paint(size, Depth::Sixteen, |_, _| 9)).err(),
+            Some(Error::WrongFrame { .. })
+        ));
         let pieces: Vec<_> = camera.encrypt(&frame).unwrap().flat_map(Result::unwrap).collect();
         let reply = |server: &vfc::roles::Server, pieces| {
             let mut evaluation = server.begin();
@@ -245,6 +323,9 @@ fn roles_refuse_what_is_not_theirs() {
         assert!(matches!(reply(&server, &pieces[1..]), Err(Error::Mismatch(_))));
         assert!(foreign(reply(&theirs.server().unwrap(), &pieces).unwrap_err()));
         assert!(foreign(theirs.actuator().decrypt(&reply(&server, &pieces).unwrap()).unwrap_err()));
-        assert!(matches!(Designer::new(&plan, &Gain::scalar(1.5, 2).unwrap(), None), Err(Error::GainOutOfBounds)));
+        assert!(matches!(
+            Designer::new(&plan, &Gain::scalar(1.5, 2).unwrap(), None),
+            Err(Error::GainOutOfBounds)
+        ));
     }
 }

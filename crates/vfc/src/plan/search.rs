@@ -48,6 +48,7 @@ pub(super) fn search(
 ) -> Result<Plan> {
     let search = Search::new(frame, depth, gain, wishes, strict)?;
     let mut candidates = search.candidates();
+    candidates.retain(|candidate| wishes.moduli.is_some() || search.holds_plaintext(candidate));
     // Positive doubles order as their bits do.
     candidates.sort_by_cached_key(|candidate| search.cost(candidate).to_bits());
 
@@ -59,8 +60,6 @@ pub(super) fn search(
                 nearest =
                     Some(nearest.filter(|best| spare(best) >= spare(&plan) - 0.05).unwrap_or(plan))
             }
-            // A modulus of the planner's own that is smaller than t or the scale is no fault of the user's.
-            Err(Error::Scheme(vfc_scheme::Error::Params(_))) if wishes.moduli.is_none() => {}
             Err(error) => refusal = refusal.or(Some(error)),
         }
     }
@@ -248,6 +247,15 @@ impl<'a> Search<'a> {
                 "the plaintext modulus binds: with Δ = {delta} the worst frame needs a t of {needed} bits, and this circuit allows {most}; ask for less precision or a smaller gain bound{or}"
             ))
         })
+    }
+
+    /// Whether Q is above t or the scale, short of which there is no parameter set to judge.
+    fn holds_plaintext(&self, candidate: &Candidate) -> bool {
+        let least = match self.scheme {
+            SchemeKind::Bfv => self.plain_modulus(candidate.degree).map_or(0, |t| t.ilog2() + 1),
+            SchemeKind::Ckks => self.wishes.scale_bits.unwrap_or(PROBE_SCALE_BITS),
+        };
+        candidate.moduli.iter().sum::<u32>() > least
     }
 
     fn build(&self, candidate: &Candidate, scheme: Scheme) -> Result<Plan> {

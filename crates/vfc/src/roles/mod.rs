@@ -64,14 +64,22 @@ mod tests {
     /// Every number that the actuator's key opens in the reply to a frame.
     fn plaintext(circuit: Circuit, pixels: [u16; 9]) -> Vec<i128> {
         let frame = Frame::new("3x3".parse().unwrap(), Depth::Eight, pixels.into()).unwrap();
-        let (gain, wishes) = (Gain::scalar(0.5, 2).unwrap(), Encryption { circuit: Some(circuit), ..Default::default() });
+        let (gain, wishes) = (
+            Gain::scalar(0.5, 2).unwrap(),
+            Encryption { circuit: Some(circuit), ..Default::default() },
+        );
         let plan = Plan::new(frame.size(), frame.depth(), &gain, &wishes).unwrap();
         let mut pipeline = Pipeline::new(&plan, &gain, Some(1)).unwrap();
-        let (reply, secret) = (pipeline.process(&frame).unwrap().reply, pipeline.designer().actuator().secret);
+        let (reply, secret) =
+            (pipeline.process(&frame).unwrap().reply, pipeline.designer().actuator().secret);
         match reply.0 {
-            Sealed::Fast(parts) => parts.iter().map(|x| secret.decrypt_sample(x).unwrap()).collect(),
+            Sealed::Fast(parts) => {
+                parts.iter().map(|x| secret.decrypt_sample(x).unwrap()).collect()
+            }
             Sealed::Slots(parts) => {
-                let slots = parts.iter().flat_map(|x| secret.decrypt(x).unwrap().integers().unwrap().to_vec());
+                let slots = parts
+                    .iter()
+                    .flat_map(|x| secret.decrypt(x).unwrap().integers().unwrap().to_vec());
                 slots.map(i128::from).collect()
             }
         }
