@@ -54,7 +54,7 @@ bench-network *flags:
 
 # Regenerate the trade-off study's data, figures and tables
 study *sweeps:
-    cargo run --release -p vfc-study -- {{ sweeps }}
+    cargo run --release -p vfc-study --example study -- {{ sweeps }}
 
 # Tabulate predicted against measured noise, for docs/noise.md
 noise-table:

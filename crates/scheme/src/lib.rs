@@ -61,3 +61,10 @@ pub use plaintext::{Packing, Plaintext};
 pub use security::Security;
 pub use spec::{ParamsSpec, Scheme};
 pub use vfc_ring::{Backend, Error as RingError, Sampler};
+
+/// Parameters, keys and ciphertexts can be shared between threads.
+const _: fn() = || {
+    fn shareable<T: Send + Sync>() {}
+    shareable::<(Params, SecretKey, PublicKey, EvaluationKeys, Plaintext, Ciphertext, Encrypted)>();
+    shareable::<(linear::Block, linear::SecretMatrix, linear::Sample)>();
+};

@@ -16,6 +16,7 @@ use libm::{exp2, log, log2, sqrt};
 
 /// The security level that a parameter set must reach.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Security {
     /// 128 bits.
     #[default]

@@ -95,7 +95,7 @@ fn samples_of_any_width_keep_their_value() -> Result<()> {
         let sample = inner_product(&params, &matrix, secret.encrypt_block(&[7, 9], 9, random)?)?;
         let loaded = Sample::from_bytes(&sample.to_bytes()?, &params)?;
         assert_eq!(secret.decrypt_sample(&loaded)?, 75);
-        assert_eq!(secret.sample_noise(&loaded, 75)?, secret.sample_noise(&sample, 75)?);
+        assert_eq!(secret.measure_sample(&loaded, 75)?, secret.measure_sample(&sample, 75)?);
     }
     Ok(())
 }

@@ -126,6 +126,7 @@ crate::config::serde_as_text!(FrameSize);
     serde::Deserialize,
 )]
 #[serde(try_from = "u32", into = "u32")]
+#[non_exhaustive]
 pub enum Depth {
     /// Values from 0 to 255.
     #[default]

@@ -85,6 +85,7 @@ macro_rules! choice {
 
 choice! {
     /// How the server computes the control input from an encrypted frame.
+    #[non_exhaustive]
     Circuit, "circuit", {
         /// The paper's Algorithm 1: pixels in slots, summed by rotations.
         Paper = "paper",
@@ -97,6 +98,7 @@ choice! {
 
 choice! {
     /// The homomorphic scheme.
+    #[non_exhaustive]
     SchemeKind, "scheme", {
         /// Exact arithmetic modulo t.
         Bfv = "bfv",

@@ -294,6 +294,8 @@ fn fast_noise_is_as_predicted_and_within_its_guarantee() {
                     "{figures:?}"
                 );
                 assert!(figures.predicted - figures.guaranteed < 9.0, "{figures:?}");
+                // A reply's modulus is about 2^12 times t, so no finer noise can be seen in it.
+                assert!(figures.measured < 13.0, "{figures:?}");
                 *gap += (figures.measured - figures.predicted) / 100.0;
             }
         }

@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 use vfc_ring::{Modulus, Ring};
 
 use super::Combination;
+use crate::noise::sources::log_plain_modulus;
 use crate::{Error, KeyId, Params, Result, SecretKey};
 
 /// The step ⌊Q/t⌋ between messages, and what decoding needs of it.
@@ -96,16 +97,18 @@ impl SecretKey {
         self.sample_steps(sample).map(|(steps, point)| (steps + (1 << (point - 1))) >> point)
     }
 
-    /// The noise in `sample`, whose true value is `truth`, in units of the message: decryption is
-    /// right while it is below a half in magnitude.
+    /// The budget −log2(2|v|) of `sample`, whose true value is `truth` and whose noise is v in units
+    /// of the message. Noise too small for the sample's modulus counts as half of its last place.
     ///
     /// # Errors
     /// If the sample is under another key or other parameters.
-    pub fn sample_noise(&self, sample: &Sample, truth: i128) -> Result<f64> {
+    pub fn measure_sample(&self, sample: &Sample, truth: i128) -> Result<f64> {
         let (steps, point) = self.sample_steps(sample)?;
         let nearest = (steps + (1 << (point - 1))) >> point;
-        Ok(nearest.saturating_sub(truth) as f64
-            + (steps - (nearest << point)) as f64 / f64::from(point).exp2())
+        let rest = (steps - (nearest << point)) as f64 / f64::from(point).exp2();
+        let finest =
+            f64::from(self.params.linear_scaling()?.sample_bits) - log_plain_modulus(&self.params);
+        Ok((-1.0 - (nearest.saturating_sub(truth) as f64 + rest).abs().log2()).min(finest))
     }
 }
 

@@ -15,6 +15,7 @@ pub(crate) use tiling::Tiling;
 
 /// A circuit's results: u is the numerators over the denominator and over Δ.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Outputs<V> {
     /// Δ·K·(Σx·I, Σy·I, ΣI), a value for each plant input.
     pub numerators: Vec<V>,

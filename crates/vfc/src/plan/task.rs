@@ -12,6 +12,7 @@ const MAX_UNITS: f64 = (1_u64 << 53) as f64;
 
 /// A sum over the frame that the gain can act on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Moment {
     /// Σx·I.
     X,

@@ -135,10 +135,8 @@ impl Designer {
         let rows = self.plan.server_rows(&self.gain).into_iter().map(numerator);
         let parts = outputs.iter().zip(rows.chain([(moments[2].into(), denominator, denominator)]));
         let figures = parts.map(|(x, (truth, typical, worst))| {
-            let measured =
-                (-1.0 - self.secret.sample_noise(x, truth)?.abs().log2()).min(params.log_q());
             Ok(NoiseFigures {
-                measured,
+                measured: self.secret.measure_sample(x, truth)?,
                 predicted: typical.predicted_bits(params)?,
                 guaranteed: worst.guaranteed_bits(params)?,
             })
