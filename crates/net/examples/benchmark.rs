@@ -130,6 +130,10 @@ fn main() -> Result<()> {
         [flag] if flag == "--quick" => 25,
         _ => return Err("the only flag is --quick".into()),
     };
+    // First, since memory that larger frames had left with the allocator would hide a leak.
+    let line = scenario("paper", Circuit::Fast, CameraKey::Secret)?;
+    let long = measure(&line, 1, PERIOD, 10_000 / share)?;
+
     println!(
         "| Frame | Circuit | Camera's key | Rate (Hz) | Median (ms) | 99th percentile (ms) | Bytes up | Bytes down |"
     );
@@ -152,10 +156,8 @@ fn main() -> Result<()> {
         );
     }
 
-    let line = scenario("paper", Circuit::Fast, CameraKey::Secret)?;
-    let run = measure(&line, 1, PERIOD, 10_000 / share)?;
-    let (steps, missed, worst) = (run.latencies.len(), run.missed(), run.percentile(100));
-    let [first, last] = [run.memory.first(), run.memory.last()].map(|m| *m.unwrap_or(&f64::NAN));
+    let (steps, missed, worst) = (long.latencies.len(), long.missed(), long.percentile(100));
+    let [first, last] = [long.memory.first(), long.memory.last()].map(|m| *m.unwrap_or(&f64::NAN));
     println!("\n| A line on `fast` at 50 Hz | |\n|---|--:|");
     println!("| Missed deadlines in {steps} steps | {missed} |");
     println!("| Slowest step | {worst:.2} ms |");
