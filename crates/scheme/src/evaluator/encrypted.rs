@@ -105,7 +105,9 @@ impl Engine for Encrypted {
     /// saves a seventh of each rotation, and only lessens the rounding that the bounds allow for.
     fn open_sum(&self, x: &Ciphertext) -> Result<Ciphertext> {
         let params = &self.keys.params;
-        let Some(special) = params.special_ring() else { return Ok(x.clone()) };
+        let Some(special) = params.special_ring() else {
+            return Ok(Ciphertext { seed: None, ..x.clone() });
+        };
         let raised = times(&x.parts[..1], |q: &Modulus| params.special_mod(q))?.remove(0);
         let parts = vec![raised.join(Poly::zero(special))?, x.parts[1].clone()];
         Ok(Ciphertext { key: x.key, guarantee: x.guarantee.clone(), parts, seed: None })

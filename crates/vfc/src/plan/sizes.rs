@@ -21,22 +21,20 @@ impl Sizes {
     pub(super) fn of(plan: &Plan) -> Self {
         let (params, task) = (plan.params(), plan.task());
         let entries = task.inputs * task.moments().len();
-        let (piece, [numerator, denominator], keys) = if plan.circuit() == Circuit::Fast {
+        let (piece, part, keys) = if plan.circuit() == Circuit::Fast {
             // Only CKKS has no samples, and `fast` is never planned on it.
             let sample = size::sample(params).unwrap_or(FRAMING);
             let block = size::block(params, plan.recipe().key_kind());
-            (block, [sample; 2], size::secret_matrix(params, entries))
+            (block, sample, size::secret_matrix(params, entries))
         } else {
             let top = |seeded| size::ciphertext(params, params.top_level(), seeded);
             let fresh = top(plan.camera_key() == CameraKey::Secret);
             let keys = size::evaluation_keys(params, plan.key_needs().count(params));
-            // A lone pixel is its own sum, and keeps its seed.
-            let sum = if task.frame.pixels() == 1 { fresh } else { top(false) };
-            (fresh, [top(false), sum], keys + entries * fresh)
+            (fresh, top(false), keys + entries * fresh)
         };
         Self {
             frame: plan.pieces() as u64 * piece as u64,
-            reply: (task.inputs * (numerator - FRAMING) + denominator) as u64,
+            reply: (task.inputs * (part - FRAMING) + part) as u64,
             keys: keys as u64,
         }
     }
