@@ -1,46 +1,56 @@
 //! Recycled, cache-line-aligned storage for one limb.
 //!
-//! The system allocator hands blocks of this size back to the kernel, and faulting them in again
-//! costs more than an NTT. Freed buffers wait here instead, so a steady loop stops allocating.
+//! Faulting in fresh memory costs more than an NTT on it. Freed buffers wait here instead, so a steady loop stops allocating.
+//! Each goes back to the thread that took it, whose cache is the likeliest to hold it still.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use zeroize::Zeroize;
 
-const LINE_WORDS: usize = 8;
-/// Idle words kept for reuse, over all sizes: 128 MiB.
-const IDLE_WORDS: usize = 16 << 20;
+use crate::backend::pages::{Chunk, Cutter};
+
+/// Idle words that one pool keeps, over all sizes: 64 MiB.
+const IDLE_WORDS: usize = 8 << 20;
+/// Threads take these in turn.
+const POOLS: usize = 16;
 const CLASSES: usize = crate::MAX_DEGREE.ilog2() as usize + 1;
 
 struct Pool {
-    idle: [Vec<Vec<u64>>; CLASSES],
+    cutter: Cutter,
+    idle: [Vec<Chunk>; CLASSES],
     words: usize,
 }
 
-static POOL: Mutex<Pool> = Mutex::new(Pool { idle: [const { Vec::new() }; CLASSES], words: 0 });
+fn pool(home: usize) -> MutexGuard<'static, Pool> {
+    static ALL: [Mutex<Pool>; POOLS] = [const {
+        Mutex::new(Pool { cutter: Cutter::new(), idle: [const { Vec::new() }; CLASSES], words: 0 })
+    }; POOLS];
+    ALL[home].lock().unwrap_or_else(PoisonError::into_inner)
+}
 
-fn pool() -> MutexGuard<'static, Pool> {
-    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+thread_local! {
+    static HOME: usize = {
+        static THREADS: AtomicUsize = AtomicUsize::new(0);
+        THREADS.fetch_add(1, Ordering::Relaxed) % POOLS
+    };
 }
 
 /// N words, aligned to 64 bytes.
 pub(crate) struct Buffer {
-    storage: Vec<u64>,
-    start: usize,
-    len: usize,
+    /// `None` only while it is dropped.
+    chunk: Option<Chunk>,
+    home: usize,
 }
 
 impl Buffer {
     /// A buffer with stale contents, for the caller to overwrite. `len` is a valid degree.
     pub(crate) fn stale(len: usize) -> Self {
-        let recycled = {
-            let mut pool = pool();
-            pool.idle[len.ilog2() as usize].pop().inspect(|_| pool.words -= len)
-        };
-        let storage = recycled.unwrap_or_else(|| vec![0; len + LINE_WORDS - 1]);
-        let start = (storage.as_ptr().addr() / size_of::<u64>()).wrapping_neg() % LINE_WORDS;
-        Self { storage, start, len }
+        let home = HOME.with(|home| *home);
+        let mut pool = pool(home);
+        let recycled = pool.idle[len.ilog2() as usize].pop().inspect(|_| pool.words -= len);
+        Self { chunk: Some(recycled.unwrap_or_else(|| pool.cutter.cut(len))), home }
     }
 
     pub(crate) fn zeroed(len: usize) -> Self {
@@ -58,10 +68,12 @@ impl Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        let mut pool = pool();
-        if pool.words + self.len <= IDLE_WORDS {
-            pool.words += self.len;
-            pool.idle[self.len.ilog2() as usize].push(std::mem::take(&mut self.storage));
+        let mut pool = pool(self.home);
+        if let Some(chunk) =
+            self.chunk.take().filter(|chunk| pool.words + chunk.len() <= IDLE_WORDS)
+        {
+            pool.words += chunk.len();
+            pool.idle[chunk.len().ilog2() as usize].push(chunk);
         }
     }
 }
@@ -82,13 +94,15 @@ impl Zeroize for Buffer {
 impl Deref for Buffer {
     type Target = [u64];
 
+    #[inline]
     fn deref(&self) -> &[u64] {
-        &self.storage[self.start..self.start + self.len]
+        self.chunk.as_deref().unwrap_or_default()
     }
 }
 
 impl DerefMut for Buffer {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [u64] {
-        &mut self.storage[self.start..self.start + self.len]
+        self.chunk.as_deref_mut().unwrap_or_default()
     }
 }

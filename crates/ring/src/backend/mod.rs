@@ -10,6 +10,7 @@ mod avx2;
 mod avx512;
 mod field;
 pub(crate) mod ntt;
+pub(crate) mod pages;
 mod portable;
 pub(crate) mod sums;
 #[cfg(target_arch = "x86_64")]

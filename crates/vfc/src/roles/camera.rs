@@ -81,7 +81,9 @@ impl Camera {
                 self.piece(frame, index, scratch, &mut random)
             };
             if threads > 1 && jobs.len() > 1 {
-                return jobs.into_par_iter().map_init(Vec::new, piece).collect();
+                // One run for each thread, as the server takes them, keeps a piece in one cache.
+                let run = (jobs.len() / threads).max(1);
+                return jobs.into_par_iter().with_min_len(run).map_init(Vec::new, piece).collect();
             }
             let mut scratch = Vec::new();
             jobs.into_iter().map(|job| piece(&mut scratch, job)).collect()
