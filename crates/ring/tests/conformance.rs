@@ -107,7 +107,8 @@ fn element_wise_kernels_match_u128() {
 #[test]
 fn signed_words_of_every_size_reduce_exactly() {
     for_each_ring(|ring, q, random| {
-        for bound in [1, q / 2, q - 1, q, (1 << 49) - 1, 1 << 49, (1 << 61) - 1] {
+        let edges = [49, 55].into_iter().flat_map(|bits| [(1 << bits) - 1, 1 << bits]);
+        for bound in edges.chain([1, q / 2, q - 1, q, (1 << 61) - 1]) {
             let shifted = operands(ring.degree(), 2 * bound + 1, random);
             for list in shifted {
                 let signed: Vec<i64> = list.iter().map(|&x| x as i64 - bound as i64).collect();

@@ -110,7 +110,7 @@ impl Backend {
 /// Runs `kernel` on the fastest field that suits the modulus and its back end.
 fn dispatch<K: Kernel>(q: &Modulus, kernel: K) -> K::Output {
     match q.backend().0 {
-        Kind::Portable => kernel.run(portable::Scalar::new(q)),
+        Kind::Portable => portable::run(q, kernel),
         #[cfg(target_arch = "x86_64")]
         Kind::Avx2(cpu) => cpu.run(q, kernel),
         #[cfg(target_arch = "x86_64")]

@@ -1,5 +1,6 @@
 //! The back end for every processor: one lane, and 128-bit products.
 
+use super::Kernel;
 use super::field::{Field, Lanes};
 use crate::Modulus;
 use crate::modulus::{fold, shoup_product, shoup_quotient};
@@ -70,22 +71,40 @@ impl Lanes for Word {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Scalar(Modulus);
+/// The most bits of a modulus whose sums reduce with two multiplications rather than five.
+const NARROW_BITS: u32 = 56;
 
-impl Scalar {
-    pub(super) fn new(q: &Modulus) -> Self {
-        Self(*q)
+pub(super) fn run<K: Kernel>(q: &Modulus, kernel: K) -> K::Output {
+    if q.bits() <= NARROW_BITS {
+        kernel.run(Scalar::<true>::new(q))
+    } else {
+        kernel.run(Scalar::<false>::new(q))
     }
 }
 
-impl Field for Scalar {
+#[derive(Clone, Copy)]
+struct Scalar<const NARROW: bool> {
+    q: Modulus,
+    /// s, two less than the bits of q.
+    shift: u32,
+    /// ⌊2^(64 + s)/q⌋.
+    reciprocal: u64,
+}
+
+impl<const NARROW: bool> Scalar<NARROW> {
+    fn new(q: &Modulus) -> Self {
+        let shift = q.bits() - 2;
+        Self { q: *q, shift, reciprocal: shoup_quotient(1, q.value(), 64 + shift) }
+    }
+}
+
+impl<const NARROW: bool> Field for Scalar<NARROW> {
     type Lanes = Word;
     type Accumulator = u128;
 
     const UNIT: u64 = 2;
     const CAPACITY: u32 = 64;
-    const INPUT_BITS: u32 = 62;
+    const INPUT_BITS: u32 = if NARROW { NARROW_BITS } else { 62 };
     // 16·2^62·2^61 = 2^127.
     const TERMS: usize = 16;
 
@@ -96,7 +115,7 @@ impl Field for Scalar {
 
     #[inline(always)]
     fn modulus(self) -> u64 {
-        self.0.value()
+        self.q.value()
     }
 
     #[inline(always)]
@@ -119,8 +138,15 @@ impl Field for Scalar {
         sum + u128::from(a) * u128::from(b)
     }
 
+    /// A narrow sum is below 2^61·q, so its top part is below 2^63. The shift and the reciprocal
+    /// then each shorten the quotient by less than a half, and Barrett's remainder is below 2q.
     #[inline(always)]
     fn finish(self, sum: u128) -> u64 {
-        self.0.reduce(sum)
+        if !NARROW {
+            return self.q.reduce(sum);
+        }
+        let (q, top) = (self.modulus(), (sum >> (self.shift % 64)) as u64);
+        let estimate = ((u128::from(top) * u128::from(self.reciprocal)) >> 64) as u64;
+        fold((sum as u64).wrapping_sub(estimate.wrapping_mul(q)), q)
     }
 }

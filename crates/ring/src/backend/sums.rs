@@ -1,12 +1,13 @@
 //! The element-wise kernel: a sum of products with one reduction at the end.
 
 use super::field::{Field, Lanes};
-use super::portable::Scalar;
-use super::{Kernel, dispatch};
+use super::{Kernel, dispatch, portable};
 use crate::Modulus;
 
 /// Vectors handled for each look at a term, which spreads the cost of telling terms apart.
 const UNROLL: usize = 4;
+/// The same for one lane, whose sums fit no register file and so may as well be many.
+const RUN: usize = 64;
 /// How many words ahead to fetch a product's second factor, which is often a key far out of cache.
 const AHEAD: usize = 128;
 const MOST_TERMS: usize = 16;
@@ -33,7 +34,7 @@ impl<'a> Term<'a> {
 pub(crate) fn sum(q: &Modulus, out: &mut [u64], keep: Option<u64>, terms: &[Term<'_>]) {
     let whole_vectors = out.len().is_multiple_of(8 * UNROLL);
     let kernel = Summation { q, out, keep, terms };
-    if whole_vectors { dispatch(q, kernel) } else { kernel.run(Scalar::new(q)) }
+    if whole_vectors { dispatch(q, kernel) } else { portable::run(q, kernel) }
 }
 
 struct Summation<'a> {
@@ -94,13 +95,16 @@ impl Kernel for Summation<'_> {
                 };
                 (count, load) = (count + 1, load + 1);
             }
+            let steps = &steps[..count];
             // SAFETY: `out` and every step point at `len` words, and `sum` sends a length that is
             // not a whole number of unrolled vectors to the one-lane field.
             unsafe {
-                if F::Lanes::LANES == 1 && !len.is_multiple_of(UNROLL) {
-                    pass::<F, 1>(field, out, len, constant, &steps[..count]);
-                } else {
-                    pass::<F, UNROLL>(field, out, len, constant, &steps[..count]);
+                match F::Lanes::LANES {
+                    1 if len.is_multiple_of(RUN) => {
+                        pass::<F, RUN>(field, out, len, constant, steps)
+                    }
+                    1 => pass::<F, 1>(field, out, len, constant, steps),
+                    _ => pass::<F, UNROLL>(field, out, len, constant, steps),
                 }
             }
             if terms.peek().is_none() {
