@@ -171,6 +171,22 @@ fn a_sweep_is_known_by_its_meaning_and_not_its_spelling() {
 }
 
 #[test]
+fn a_folder_of_the_first_release_resumes_and_reports() {
+    let golden = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/sweep-v1");
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["sweep.json", "shard-1-of-2.jsonl"] {
+        fs::copy(golden.join(name), folder.path().join(name)).unwrap();
+    }
+    let stored = Results::load(&[&golden]).unwrap().rows().to_vec();
+    let sweep = Sweep::new(Grid::load(&golden.join("sweep.toml")).unwrap()).unwrap();
+    let store = Store::open(folder.path(), &sweep, Shard::WHOLE, "").unwrap();
+    assert_eq!((stored.len(), store.done(), store.pending()), (2, 2, 2));
+    store.run(|_| {}, || false).unwrap();
+    let whole = Results::load(&[folder.path()]).unwrap();
+    assert!(whole.rows().len() == 4 && stored.iter().all(|row| whole.rows().contains(row)));
+}
+
+#[test]
 fn bad_sweeps_are_refused_with_the_way_out() {
     for (text, words) in [
         ("logq = 40", "line 2: unknown key `logq`: did you mean `log_q`?"),

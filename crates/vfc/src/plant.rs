@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 use rand_distr::{Distribution, StandardNormal};
+use serde::Serialize;
 
 use crate::gain::Gain;
 use crate::settings::Feedback;
@@ -47,7 +48,7 @@ pub enum PlantError {
 }
 
 /// The course in time of a disturbance, before it is multiplied by each input's amplitude.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub enum Disturbance {
     /// 1 at every step.
@@ -79,7 +80,7 @@ pub enum Disturbance {
 /// assert!((stage.output()[0] - 28.9416).abs() < 1e-12);
 /// # Ok::<(), vfc::plant::PlantError>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Plant {
     a: Vec<Vec<f64>>,
     b: Vec<Vec<f64>>,
@@ -89,6 +90,7 @@ pub struct Plant {
     delay: usize,
     disturbance: Disturbance,
     amplitude: Vec<f64>,
+    #[serde(skip)]
     rng: Xoshiro256PlusPlus,
     state: Vec<f64>,
     in_transit: VecDeque<Vec<f64>>,

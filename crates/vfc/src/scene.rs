@@ -2,6 +2,7 @@
 
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 use rand_distr::{Distribution, StandardNormal};
+use serde::Serialize;
 
 use crate::frame::{Depth, Frame, FrameSize};
 
@@ -17,7 +18,7 @@ pub struct SceneError {
 }
 
 /// The shape that the stage carries.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub enum Target {
     /// The paper's: three pixels in a row, centred on the pixel nearest to the position.
@@ -38,7 +39,7 @@ pub enum Target {
 /// assert_eq!(frame.pixels(), [0, 0, 0, 10, 10, 10, 0]);
 /// # Ok::<(), vfc::frame::FrameError>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Scene {
     /// The target's shape.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use vfc_scheme::security::Security;
 
 use crate::config;
@@ -138,7 +138,7 @@ impl Feedback {
 }
 
 /// What a user asks of the encryption. The planner chooses whatever is `None`.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Encryption {
     /// The circuit.

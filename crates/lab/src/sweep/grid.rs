@@ -74,7 +74,7 @@ pub struct Grid {
 }
 
 /// One value of each axis that is swept.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 pub(crate) struct Point {
     pub(crate) scheme: Option<SchemeKind>,
     pub(crate) circuit: Option<Circuit>,

@@ -74,11 +74,14 @@ impl Sweep {
 
     /// A digest that differs between sweeps, but not with how their files are spelled or named.
     pub fn fingerprint(&self) -> String {
-        let mut scenario = self.scenario.clone();
-        scenario.name.clear();
-        let Grid { finest, .. } = self.grid;
-        let options = (finest, self.grid.tolerance(), self.grid.timed_steps());
-        let text = format!("{:?}", (&scenario, scenario.gain.rows(), options, &self.points));
+        // Stored folders are known by this text, so a field added to any of these types must be left
+        // out of it while it has its default.
+        let (s, grid) = (&self.scenario, &self.grid);
+        let run = (s.steps, s.period, s.frame, s.depth, s.threshold, s.seed);
+        let world = (s.gain.rows(), &s.plant, &s.scene, &s.encryption);
+        let options = (grid.finest, grid.tolerance(), grid.timed_steps());
+        let text = serde_json::to_string(&(run, world, options, &self.points))
+            .expect("these types hold no map, so they always serialise");
         blake3::hash(text.as_bytes()).to_hex()[..16].to_owned()
     }
 }
