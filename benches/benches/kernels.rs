@@ -19,8 +19,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             let mut words: Vec<u64> = x.residues().flat_map(|(_, limb)| limb).copied().collect();
 
             let mut group = criterion.benchmark_group(format!("{backend}/{degree}/{bits}"));
-            group.bench_function("forward", |b| b.iter(|| transform.forward(&mut words)));
-            group.bench_function("inverse", |b| b.iter(|| transform.inverse(&mut words)));
+            group.bench_function("forward", |b| b.iter(|| transform.forward_unchecked(&mut words)));
+            group.bench_function("inverse", |b| b.iter(|| transform.inverse_unchecked(&mut words)));
             group.bench_function("product", |b| b.iter(|| x.mul(&x)));
             if bits == 49 {
                 group.bench_function("uniform", |b| b.iter(|| Poly::<Ntt>::uniform(&ring, &seed)));

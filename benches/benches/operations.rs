@@ -12,7 +12,7 @@ use vfc_lab::bench::{Operation, Workbench};
 fn main() -> Result<(), Box<dyn Error>> {
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
-    for set in Workbench::SETS {
+    for &set in Workbench::SETS {
         let mut bench = Workbench::new(set)?;
         for &operation in Operation::ALL {
             bench.run(operation)?;

@@ -31,8 +31,8 @@ fn transforms(criterion: &mut Criterion, degree: usize, bits: u32) -> Outcome {
         Transform::new(Modulus::new(q)?, degree)?,
         criterion.benchmark_group(format!("ntt/{degree}/{bits}")),
     );
-    group.bench_function("forward/vfc", |b| b.iter(|| ours.forward(words)));
-    group.bench_function("inverse/vfc", |b| b.iter(|| ours.inverse(words)));
+    group.bench_function("forward/vfc", |b| b.iter(|| ours.forward_unchecked(words)));
+    group.bench_function("inverse/vfc", |b| b.iter(|| ours.inverse_unchecked(words)));
     if let Ok(q) = u32::try_from(q) {
         let plan = prime32::Plan::try_new(degree, q).ok_or("no plan")?;
         group.bench_function("forward/tfhe-ntt", |b| b.iter(|| plan.fwd(narrow)));
@@ -84,7 +84,7 @@ fn main() -> Outcome {
     for degree in [4096, 16384] {
         [30, 49, 60].into_iter().try_for_each(|bits| transforms(&mut criterion, degree, bits))?;
     }
-    Workbench::SETS.into_iter().try_for_each(|set| operations(&mut criterion, set))?;
+    Workbench::SETS.iter().try_for_each(|&set| operations(&mut criterion, set))?;
     criterion.final_summary();
     Ok(())
 }

@@ -67,7 +67,7 @@ fn run(name: &str, shown: &[&str], folder: &Path) -> Result<()> {
     let command = format!("vfc sweep papers/{file}");
     let points = Store::open(folder, &sweep, Shard::WHOLE, &command)?.run(|_| {}, || false)?;
     let results = Results::load(&[folder])?;
-    let [_, page, _] = report::save(&results, folder)?;
+    let page = report::save(&results, folder)?.page;
     write_atomically(&path(&format!("data/{name}.csv")), &results.to_csv()?)?;
     let figures = report::figures(&results);
     for wanted in shown {

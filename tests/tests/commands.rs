@@ -136,6 +136,53 @@ fn a_closed_pipe_ends_quietly() {
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
 
+#[test]
+fn files_are_written_with_nobody_reading() {
+    let scratch = Scratch::default();
+    for (line, file) in [
+        ("simulate --circuit fast --steps 2 --out a", "a/trajectory.csv"),
+        ("sweep --degree 2048 --steps 2 --out b", "b/report.html"),
+        ("noise x --trials 1 --out c", "c/noise.csv"),
+    ] {
+        let closed = std::io::pipe().unwrap().1;
+        assert!(scratch.command(line).stdout(closed).status().unwrap().success(), "{line}");
+        assert!(scratch.path(file).exists(), "{line}");
+        scratch.refuses(&format!("{}{file}", &line[..line.len() - 1]), "is a file");
+    }
+}
+
+#[test]
+fn a_precision_that_is_asked_for_is_met_or_refused() {
+    let scratch = Scratch::default();
+    let error = |line: &str| number(&scratch.json(line)["margins"]["input_error"]);
+    for scenario in ["paper", "paper-bfv", "xy-stage"] {
+        assert!(error(&format!("plan {scenario} --precision 0.001")) <= 0.001, "{scenario}");
+    }
+    scratch.refuses("plan paper-bfv --delta 4 --precision 0.001", "use 125000 or more");
+    scratch.refuses("plan --scale-bits 30 --precision 0.001", "precision binds");
+
+    fs::write(scratch.path("a.pgm"), pgm(3, &[0, 1, 1])).unwrap();
+    let run = scratch.json("track a.pgm --gain 0.123456789 --precision 1e-12");
+    assert_eq!(run["plan"]["margins"]["input_error"], 0.0);
+    assert!((number(&run["frames"][0]["u"][0]) - 0.123456789 / 2.0).abs() < 1e-15);
+}
+
+#[test]
+fn a_loop_that_does_nothing_says_so() {
+    let scratch = Scratch::default();
+    fs::write(scratch.path("a.pgm"), pgm(3, &[0, 1, 1])).unwrap();
+    for (line, words) in [
+        ("simulate --circuit fast --steps 2 --frame 32x1", "no target in 2 of 2 steps"),
+        ("simulate --circuit fast --steps 2 --gain 0.00003", "gain by 100%"),
+        ("plan --circuit fast --delta 1", "gain by 25%"),
+        ("track a.pgm --gain 0.0001234", "gain by 100%"),
+        ("track a.pgm --threshold 300", "above every 8-bit pixel"),
+    ] {
+        let ran = scratch.run(line);
+        assert!(ran.status == Some(0) && ran.stderr.contains(words), "{line}: {ran:?}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupted_stream_still_ends_its_json() {
@@ -159,7 +206,8 @@ fn an_interrupted_stream_still_ends_its_json() {
     );
     std::io::Read::read_to_string(&mut output, &mut text).unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(1));
-    assert_eq!(serde_json::from_str::<Value>(&text).unwrap()["frames"][0]["sum"], 3);
+    let run: Value = serde_json::from_str(&text).unwrap();
+    assert!(run["frames"][0]["sum"] == 3 && run["error"].as_str().unwrap().contains("interrupted"));
 }
 
 #[test]

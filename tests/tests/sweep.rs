@@ -30,6 +30,8 @@ fn shards_merge_and_the_missing_one_is_named() {
     let page = fs::read_to_string(scratch.path("merged/report.html")).unwrap();
     assert!(page.contains(&format!("vfc sweep {GRID} --shard 2/3 --out part-2")));
     assert_eq!(scratch.json("report merged")["saved"], 4);
+    assert_eq!(scratch.json("report part-2 --out merged")["saved"], 4);
+    assert_eq!(fs::read_to_string(scratch.path("merged/results.csv")).unwrap().lines().count(), 5);
 
     scratch.refuses(&format!("sweep {GRID} --seed 5 --out part-1"), "a different sweep");
     scratch.refuses("report nowhere", "holds no sweep");
@@ -66,6 +68,7 @@ fn flags_that_make_no_sense_are_refused_before_anything_is_written() {
         ("--log-q 0", "use 4 to 3600"),
         ("--link-mbps -1", "use 0.001"),
         ("--tolerance NaN", "finite"),
+        ("--gain 1e300", "has 1e300: use"),
         ("--seed 1..9999 --delta 1..9999", "the limit is 100000"),
         ("--circuit quick", "unknown circuit"),
         ("absent.toml", "cannot read absent.toml"),
@@ -84,6 +87,8 @@ fn init_writes_files_that_run_and_overwrites_nothing() {
         assert_eq!(scratch.run(line).status, Some(0));
     }
     assert_eq!(scratch.json("simulate scenario.toml --steps 1")["steps"][0]["u"], json!([24.0]));
+    scratch.refuses("sweep scenario.toml", "give it with --scenario");
+    scratch.refuses("init stage.toml", "vfc init scenario stage.toml");
 
     // Saved again as UTF-16, with a scenario that is found beside it.
     let text = fs::read_to_string(scratch.path("étude/Grid.TOML")).unwrap();

@@ -93,7 +93,10 @@ impl From<vfc_scheme::Error> for Failure {
 
 impl From<vfc_lab::output::OutputError> for Failure {
     fn from(error: vfc_lab::output::OutputError) -> Self {
-        Self::other(error)
+        match error {
+            vfc_lab::output::OutputError::NotAFolder(_) => Self::usage(error),
+            _ => Self::other(error),
+        }
     }
 }
 

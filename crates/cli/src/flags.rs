@@ -12,7 +12,7 @@ use crate::failure::{Failure, Outcome};
 /// A whole number such as `16384` or `2^14`.
 pub fn size<T: TryFrom<u128>>(text: &str) -> Result<T, String> {
     let value = vfc::config::parse_size(text).map_err(|error| error.to_string())?;
-    T::try_from(value).map_err(|_| format!("{value} is too large"))
+    T::try_from(value).map_err(|_| format!("use a number below 2^{}", 8 * size_of::<T>()))
 }
 
 /// A whole number from `MIN` to `MAX`.

@@ -6,10 +6,14 @@ use std::io::{self, Write};
 use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 use vfc::closed_loop::RoleTimes;
+use vfc::gain::Gain;
 use vfc::plan::{Margins, Plan, Sizes};
 use vfc_scheme::{Params, Scheme};
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
+
+/// The percentage by which rounding may change an entry of the gain without a warning.
+const NOTABLE_ROUNDING: f64 = 10.0;
 
 /// Prints one JSON object on a line.
 pub fn json(value: &impl Serialize) -> Outcome {
@@ -22,6 +26,11 @@ pub fn json(value: &impl Serialize) -> Outcome {
 /// Prints a labelled line of a summary.
 pub fn field(label: &str, value: impl Display) -> Outcome {
     Ok(writeln!(io::stdout(), "{label:<12}{value}")?)
+}
+
+/// The outcome of printing ahead of work that writes files, which goes on with nobody reading.
+pub fn preface(printed: Outcome) -> Outcome {
+    if matches!(printed, Err(Failure::ClosedPipe)) { Ok(()) } else { printed }
 }
 
 /// Prints a warning to standard error.
@@ -46,7 +55,8 @@ pub fn progress(total: Option<usize>, unit: &str) -> ProgressBar {
 
 /// Numbers to four decimals, between commas.
 pub fn numbers(values: &[f64]) -> String {
-    values.iter().map(|x| format!("{x:.4}")).collect::<Vec<_>>().join(", ")
+    let number = |x: &f64| if x.abs() < 1e9 { format!("{x:.4}") } else { format!("{x:.4e}") };
+    values.iter().map(number).collect::<Vec<_>>().join(", ")
 }
 
 pub fn times(times: &RoleTimes) -> String {
@@ -138,14 +148,18 @@ pub fn plan(plan: &Plan) -> Outcome {
         ),
     )?;
     field("parameters", plan.params())?;
-    field("gain", format_args!("entries within ±{}, Δ = {}", task.gain_bound, plan.delta()))?;
+    let is_ckks = plan.params().plain_modulus().is_none();
+    let delta = if is_ckks { String::new() } else { format!(", Δ = {}", plan.delta()) };
+    field("gain", format_args!("entries within ±{}{delta}", task.gain_bound))?;
     let Margins { range_bits, noise_bits, input_error, .. } = margins;
-    let dimmest = if plan.params().plain_modulus().is_none() { " even at ΣI = 1" } else { "" };
+    let u = match (input_error == 0.0, is_ckks) {
+        (true, _) => "exact".to_owned(),
+        (_, true) => format!("within {input_error:.1e} px on the dimmest frame, ΣI = 1"),
+        _ => format!("within {input_error:.1e} px"),
+    };
     field(
         "margins",
-        format_args!(
-            "range {range_bits:.1} bits, noise {noise_bits:.1} bits; u within {input_error:.1e} px{dimmest}"
-        ),
+        format_args!("range {range_bits:.1} bits, noise {noise_bits:.1} bits; u {u}"),
     )?;
     let [frame, reply, keys] = [sizes.frame, sizes.reply, sizes.keys].map(HumanBytes);
     field("bytes", format_args!("frame {frame}, reply {reply}, keys {keys}"))
@@ -165,6 +179,17 @@ pub fn warn_if_insecure(plan: &Plan) {
         warn(format_args!(
             "these parameters have only {:.0} bits of security",
             plan.params().security_bits()
+        ));
+    }
+}
+
+/// Warns of weak parameters, and of a Δ that is coarse for the gain.
+pub fn warn_about(plan: &Plan, gain: &Gain) {
+    warn_if_insecure(plan);
+    let (percent, delta) = (100.0 * plan.gain_rounding(gain), plan.delta());
+    if percent >= NOTABLE_ROUNDING {
+        warn(format_args!(
+            "rounding to multiples of 1/{delta} changes an entry of the gain by {percent:.0}%; ask for a finer --precision or a larger --delta"
         ));
     }
 }

@@ -31,15 +31,15 @@ impl Computation for Region {
 }
 
 /// Wherever the outputs are guaranteed, they are the sums that the definition gives.
-fn property(case: &Case) -> Result<(), TestCaseError> {
+fn property(region: &Region, case: &Case) -> Result<(), TestCaseError> {
     let t = case.params.plain_modulus().unwrap_or(1) as i128;
-    let region = Region(1..case.params.row().min(7));
+    let outcomes = case.check(region)?;
     let line = case.plaintexts()?.remove(0);
     let pixels = line.integers()?;
     let sums = [|x| x, |_| 1].map(|weight: fn(i128) -> i128| {
         region.0.clone().map(|x| weight(x as i128) * i128::from(pixels[x])).sum::<i128>()
     });
-    for (outcome, sum) in case.check(&region)?.iter().zip(sums) {
+    for (outcome, sum) in outcomes.iter().zip(sums) {
         if let Some(result) = &outcome.verified {
             prop_assert_eq!((i128::from(result.integers()?[0]) - sum) % t, 0);
         }
@@ -67,9 +67,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("{params}\ncentroid {centroid}\n");
     assert_eq!(centroid, 50.0);
 
-    let profile = Study::new(&params).run(|e| {
-        Ok::<_, vfc_scheme::Error>(region.evaluate(e, &[e.input("I", &line, 255)?])?.remove(0))
-    })?;
+    let profile = Study::new(&params)
+        .run(|e| Ok(region.evaluate(e, &[e.input("I", &line, 255)?])?.remove(0)))?;
     println!("measured predicted guaranteed");
     for row in profile.rows() {
         println!(
@@ -79,7 +78,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     runner(100)
-        .run(&cases(bfv_params(), 1), |case| property(&case))
+        .run(&cases(bfv_params(), 1), |case| property(&region, &case))
         .map_err(|error| error.to_string())?;
     println!("\n100 random cases pass");
     Ok(())

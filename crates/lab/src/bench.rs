@@ -95,7 +95,7 @@ pub struct Workbench {
 
 impl Workbench {
     /// SEAL's default sets, as N, Q and P. They follow the 2018 limits, and so are just below 128 bits.
-    pub const SETS: [(usize, &[u32], u32); 3] = [
+    pub const SETS: &[(usize, &[u32], u32)] = &[
         (4096, &[36, 36], 37),
         (8192, &[43, 43, 44, 44], 44),
         (16384, &[48, 48, 48, 49, 49, 49, 49, 49], 49),

@@ -1,4 +1,12 @@
 //! Noise profiles, parameter sweeps, plots and reports for encrypted visual feedback control.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | [`noise`] | An expression's or a circuit's noise, operation by operation |
+//! | [`sweep`], [`report`] | The loop over a grid of parameters, and its tables and figures |
+//! | [`trajectory`], [`animation`] | The files of one closed-loop run |
+//! | [`bench`](mod@bench) | The timings behind `vfc bench` |
+//! | [`chart`], [`output`] | Pictures that need no system font, and files written whole |
 
 pub mod animation;
 pub mod bench;

@@ -18,6 +18,9 @@ pub enum OutputError {
         /// The operating system's reason.
         cause: io::Error,
     },
+    /// The folder for the output is a file.
+    #[error("{} is a file; name a folder for the output", .0.display())]
+    NotAFolder(PathBuf),
     /// The data cannot be put in the form asked for.
     #[error("cannot render the output: {0}")]
     Render(String),
@@ -62,6 +65,9 @@ pub fn write_new(path: &Path, bytes: &[u8]) -> Result<bool, OutputError> {
 /// # Errors
 /// If it cannot be made or written to.
 pub fn prepare_folder(folder: &Path) -> Result<PathBuf, OutputError> {
+    if let Some(file) = folder.ancestors().find(|path| path.is_file()) {
+        return Err(OutputError::NotAFolder(file.to_owned()));
+    }
     fs::create_dir_all(folder).map_err(|cause| OutputError::writing(folder, cause))?;
     draft_of(&folder.join("probe")).map(|_| folder.to_owned())
 }

@@ -28,7 +28,7 @@ pub fn to_csv(steps: &[Step], period: f64) -> Result<Vec<u8>, OutputError> {
     }
     let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
     table.write_record(header).map_err(OutputError::render)?;
-    for Step { k, y, u, u_plain } in steps {
+    for Step { k, y, u, u_plain, .. } in steps {
         // To the picosecond, or 35 steps of 0.02 would be 0.7000000000000001.
         let time = (*k as f64 * period * 1e12).round() / 1e12;
         table.serialize((k, time, y, u, u_plain)).map_err(OutputError::render)?;

@@ -201,7 +201,11 @@ fn a_circuit_of_ones_own_is_profiled_the_same_way_each_time() {
     assert_eq!(public.rows(), run(KeyKind::Public).rows());
     assert!(secret.rows()[0].measured > public.rows()[0].measured + 1.0);
     let csv = String::from_utf8(public.to_csv().unwrap()).unwrap();
-    assert!(csv.starts_with("expr,measured,predicted,guaranteed,cost,correct,worst,level\n'-x,"));
+    assert!(
+        csv.starts_with(
+            "expr,measured,predicted,guaranteed,cost,correct,worst,level,headroom\n'-x,"
+        )
+    );
 }
 
 #[test]
@@ -211,4 +215,16 @@ fn the_histogram_is_in_predicted_deviations() {
         let variance = profile.noise().iter().map(|e| e * e).sum::<f64>() / 8192.0;
         assert!((0.8..1.25).contains(&variance), "{scheme}: {variance}");
     }
+}
+
+#[test]
+fn a_row_shows_that_its_values_could_wrap() {
+    let params = Params::bfv_for(1, 16).unwrap();
+    let values = params.encode(&[1000]).unwrap();
+    let profile = Study::new(&params).trials(1).seed(1).run(|e| {
+        let x = e.input("x", &values, 1000)?;
+        e.mul(&x, &x)
+    });
+    let headroom: Vec<_> = profile.unwrap().rows().iter().map(|row| row.headroom).collect();
+    assert_eq!(headroom, [1e3_f64, 1e6].map(|bound| Some(15.0 - bound.log2())));
 }

@@ -72,7 +72,7 @@ fn a_long_run_makes_a_small_file() {
 
 #[test]
 fn the_table_has_a_column_for_each_value() {
-    let step = Step { k: 35, y: vec![1.5, -2.0], u: vec![0.1 + 0.2], u_plain: vec![0.3] };
+    let step = Step::new(35, vec![1.5, -2.0], vec![0.1 + 0.2], vec![0.3]);
     let csv = String::from_utf8(trajectory::to_csv(&[step], 0.02).unwrap()).unwrap();
     assert_eq!(csv, "k,time,y_0,y_1,u_0,u_plain_0\n35,0.7,1.5,-2.0,0.30000000000000004,0.3\n");
 }
@@ -82,7 +82,7 @@ fn a_run_leaves_its_files_and_nothing_else() {
     for (name, count) in [("paper", 3), ("xy-stage", 5)] {
         let mut scenario = Scenario::load(name).unwrap();
         scenario.steps = 20;
-        let (steps, root) = (scenario.run_plain(), tempfile::tempdir().unwrap());
+        let (steps, root) = (scenario.run_plain().unwrap(), tempfile::tempdir().unwrap());
         let folder = root.path().join("new folder");
         let paths = trajectory::save(&folder, name, &steps, &steps, 0.02).unwrap();
         assert_eq!((paths.len(), fs::read_dir(&folder).unwrap().count()), (count, count));

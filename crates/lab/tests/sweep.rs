@@ -80,7 +80,7 @@ fn control_is_that_of_the_plain_loop() {
     // The pole 0.9804 − 0.0196·K leaves the unit circle at K = −1 and at K = 101.
     let rows = rows("degree = 512\nlog_q = 80\nlog_t = 40\ngain = [0.8, 75, 104, -2]");
     assert_eq!(statuses(&rows), [[Ok; 3], [Ok; 3], [Diverged; 3], [Diverged; 3]]);
-    let plain = vfc::scenario::Scenario::load("paper").unwrap().run_plain();
+    let plain = vfc::scenario::Scenario::load("paper").unwrap().run_plain().unwrap();
     let rms = (plain.iter().map(|step| step.y[0].powi(2)).sum::<f64>() / 150.0).sqrt();
     let settled = plain.iter().position(|step| step.y[0] <= 0.6).unwrap() as f64 * 0.02;
     assert!((rows[0].tracking_rms.unwrap() - rms).abs() < 1e-3);
@@ -221,7 +221,8 @@ fn a_report_is_self_contained_and_keeps_text_as_text() {
     fs::write(&scenario, "name = '<img src=x>'").unwrap();
     run_in(&run, &format!("scenario = {scenario:?}\n{SMALL}"), "1/2");
     let results = Results::load(&[&run]).unwrap();
-    let [csv, page, figures] = vfc_lab::report::save(&results, &run).unwrap();
+    let vfc_lab::report::Files { table: csv, page, figures, .. } =
+        vfc_lab::report::save(&results, &run).unwrap();
 
     let page = fs::read_to_string(page).unwrap();
     for words in ["&lt;img src=x&gt;", "vfc &lt;sweep&gt;", "shard 2/2 lacks 6", "128 bits"] {
@@ -236,6 +237,6 @@ fn a_report_is_self_contained_and_keeps_text_as_text() {
     run_in(&other, &format!("tolerance = 1\n{SMALL}"), "13/13");
     assert!(matches!(Results::load(&[&run, &other]), Err(SweepError::Different(_))));
     assert!(matches!(vfc_lab::report::save(&results, &other), Err(SweepError::Different(_))));
-    let [csv, ..] = vfc_lab::report::save(&Results::load(&[&other]).unwrap(), &other).unwrap();
+    let csv = vfc_lab::report::save(&Results::load(&[&other]).unwrap(), &other).unwrap().table;
     assert_eq!(fs::read_to_string(csv).unwrap().lines().count(), 1);
 }

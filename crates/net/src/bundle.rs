@@ -73,7 +73,7 @@ impl Bundle {
     }
 
     /// The loop's name, which is the identity of its secret key.
-    pub fn id(&self) -> KeyId {
+    pub fn key_id(&self) -> KeyId {
         self.credentials.id
     }
 

@@ -22,7 +22,6 @@
 //! | [`Bundle`], [`inspect`] | Each role's keys and certificate, and what a file holds |
 //! | [`camera`], [`server`], [`actuator`] | The three programs |
 //! | [`plant`] | A simulated plant between the actuator's lines and the camera's frames |
-//! | [`wire`] | The messages |
 //!
 //! `docs/deployment.md` describes how the loop fails safe, and `docs/threat-model.md` what it protects.
 
@@ -34,16 +33,18 @@ mod clock;
 mod error;
 mod files;
 mod guard;
+mod inspect;
 mod link;
 pub mod plant;
 mod relay;
 pub mod server;
 mod tls;
+#[doc(hidden)]
 pub mod wire;
 
 pub use bundle::Bundle;
 pub use error::{Error, Result};
-pub use files::{Description, inspect};
+pub use inspect::{Description, inspect};
 pub use tls::Role;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

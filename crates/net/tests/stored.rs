@@ -130,6 +130,20 @@ fn a_plan_states_the_exact_sizes() -> Result {
 }
 
 #[test]
+fn pieces_out_of_order_are_refused() -> Result {
+    for name in GOLDEN {
+        let (camera, server) = (golden(name, "camera")?, golden(name, "server")?);
+        let mut camera = share(&camera)?;
+        camera.array::<2>()?;
+        let mut pieces = encrypt(&mut Camera::read(&mut camera, Security::Unchecked)?, &frame()?)?;
+        pieces.reverse();
+        let server = Server::read(&mut share(&server)?, Security::Unchecked)?;
+        assert!(answer(&server, &pieces).unwrap_err().to_string().contains("out of order"));
+    }
+    Ok(())
+}
+
+#[test]
 fn a_bundle_that_is_cut_or_altered_never_panics_or_loads_as_it_was() -> Result {
     for (name, role) in GOLDEN.into_iter().zip([Role::Server, Role::Actuator, Role::Camera]) {
         let file = golden(name, role.name())?;

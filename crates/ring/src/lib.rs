@@ -42,7 +42,7 @@ pub use error::{Error, Result};
 pub use gadget::Gadget;
 pub use galois::Automorphism;
 pub use integers::Integers;
-pub use modulus::{MAX_MODULUS_BITS, Modulus, Residue};
+pub use modulus::{FAST_MODULUS_BITS, MAX_MODULUS_BITS, Modulus, Residue};
 pub use poly::{Coeff, Form, Ntt, Poly};
 pub use primes::{find_primes, is_prime};
 pub use ring::Ring;

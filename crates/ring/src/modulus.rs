@@ -7,6 +7,9 @@ use crate::{Backend, Error, Result};
 /// The largest size of a modulus. The kernels keep values below 8q, which must fit a word.
 pub const MAX_MODULUS_BITS: u32 = 61;
 
+/// The largest size of a modulus that the fastest multipliers take.
+pub const FAST_MODULUS_BITS: u32 = 50;
+
 /// A modulus q from 2 to 2^61 − 1, not necessarily prime.
 ///
 /// Every method accepts unreduced operands. All but [`pow`](Self::pow) (in its exponent) and

@@ -71,7 +71,7 @@ impl<F: Form> Poly<F> {
         let limb = |q: &Modulus| {
             let mut limb = Buffer::zeroed(ring.degree());
             fill(q, &mut limb)?;
-            if limb.iter().fold(true, |reduced, &x| reduced & (x < q.value())) {
+            if words::are_below(q, &limb) {
                 Ok(limb)
             } else {
                 Err(Error::OutOfRange(q.value()).into())
@@ -176,6 +176,7 @@ impl<F: Form> Poly<F> {
     ///
     /// # Errors
     /// If `other` lacks one of this polynomial's primes.
+    #[doc(hidden)]
     pub fn combined(&self, other: &Self, subtract: bool) -> Result<Self> {
         let others = other.limbs_in(&self.ring)?;
         let limbs = self.ring.map_limbs(Cost(2), |i| {

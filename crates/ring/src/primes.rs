@@ -3,18 +3,24 @@
 use crate::transform::check_degree;
 use crate::{Backend, Error, MAX_MODULUS_BITS, Modulus, Result};
 
-/// Whether `n` is a prime below 2^61.
+/// Whether `n` is a prime.
 pub fn is_prime(n: u64) -> bool {
     // Miller–Rabin with the first twelve primes as bases makes no mistake below 2^64.
     const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
     if let Some(&base) = BASES.iter().find(|&&base| n.is_multiple_of(base)) {
         return n == base;
     }
-    let Ok(q) = Modulus::on(Backend::PORTABLE, n) else { return false };
-    let twos = (n - 1).trailing_zeros();
+    if n == 1 {
+        return false;
+    }
+    let (twos, q) = ((n - 1).trailing_zeros(), Modulus::on(Backend::PORTABLE, n).ok());
+    let wide = |a, b| (u128::from(a) * u128::from(b) % u128::from(n)) as u64;
+    let mul = |a, b| q.map_or_else(|| wide(a, b), |q| q.mul(a, b));
     BASES.iter().all(|&base| {
-        let first = q.pow(base, (n - 1) >> twos);
-        let squares = std::iter::successors(Some(first), |&x| Some(q.mul(x, x)));
+        let first = (twos..=n.ilog2()).rev().fold(1, |x, bit| {
+            if (n - 1) >> bit & 1 == 1 { mul(mul(x, x), base) } else { mul(x, x) }
+        });
+        let squares = std::iter::successors(Some(first), |&x| Some(mul(x, x)));
         first == 1 || squares.take(twos as usize).any(|x| x == n - 1)
     })
 }

@@ -10,6 +10,12 @@ use crate::{Backend, Error, Modulus, Result, Transform};
 /// Z_q\[X\]/(X^N + 1) for q a product of distinct NTT-friendly primes.
 ///
 /// Clones and parts of a ring share its NTT tables.
+///
+/// ```
+/// let ring = vfc_ring::Ring::new(4096, &vfc_ring::find_primes(4096, &[50, 50], &[])?)?;
+/// assert_eq!((ring.limbs(), ring.log_modulus().round()), (2, 100.0));
+/// # Ok::<(), vfc_ring::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Ring {
     /// Never empty.

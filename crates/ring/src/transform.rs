@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use crate::backend::ntt::{self, Table};
+use crate::backend::words;
 use crate::error::expect_length;
 use crate::{Error, Modulus, Result, is_prime};
 
@@ -24,6 +25,14 @@ pub(crate) fn reverse(index: usize, degree: usize) -> usize {
 ///
 /// Position i holds the value at ψ^(2·rev(i) + 1), where rev reverses log2 N bits and ψ is
 /// g^((q − 1)/2N) for the least quadratic non-residue g. Tables are built on first use.
+///
+/// ```
+/// let transform = vfc_ring::Transform::new(vfc_ring::Modulus::new(17)?, 4)?;
+/// let mut constant = [5, 0, 0, 0];
+/// transform.forward(&mut constant)?;
+/// assert_eq!(constant, [5; 4]);
+/// # Ok::<(), vfc_ring::Error>(())
+/// ```
 pub struct Transform {
     modulus: Modulus,
     degree: usize,
@@ -73,20 +82,41 @@ impl Transform {
         reverse(exponent / 2 % self.degree, self.degree)
     }
 
-    /// Replaces coefficients, which must be below q, with values.
+    /// Replaces coefficients with values.
+    ///
+    /// # Errors
+    /// If there are not N of them, or one is not below q.
+    pub fn forward(&self, data: &mut [u64]) -> Result<()> {
+        self.expect_reduced(data).and_then(|()| self.forward_unchecked(data))
+    }
+
+    /// Replaces values with coefficients.
+    ///
+    /// # Errors
+    /// If there are not N of them, or one is not below q.
+    pub fn inverse(&self, data: &mut [u64]) -> Result<()> {
+        self.expect_reduced(data).and_then(|()| self.inverse_unchecked(data))
+    }
+
+    /// [`forward`](Self::forward) as polynomials run it, trusting that the words are below q.
     ///
     /// # Errors
     /// If there are not N of them.
-    pub fn forward(&self, data: &mut [u64]) -> Result<()> {
+    pub fn forward_unchecked(&self, data: &mut [u64]) -> Result<()> {
         expect_length(self.degree, data.len()).map(|()| self.evaluate(data))
     }
 
-    /// Replaces values, which must be below q, with coefficients.
+    /// [`inverse`](Self::inverse) as polynomials run it, trusting that the words are below q.
     ///
     /// # Errors
     /// If there are not N of them.
-    pub fn inverse(&self, data: &mut [u64]) -> Result<()> {
+    pub fn inverse_unchecked(&self, data: &mut [u64]) -> Result<()> {
         expect_length(self.degree, data.len()).map(|()| self.interpolate(data, 1))
+    }
+
+    fn expect_reduced(&self, data: &[u64]) -> Result<()> {
+        let q = &self.modulus;
+        if words::are_below(q, data) { Ok(()) } else { Err(Error::OutOfRange(q.value())) }
     }
 
     pub(crate) fn evaluate(&self, data: &mut [u64]) {

@@ -217,3 +217,18 @@ fn generators_never_repeat_each_other() {
     // AES-256 of the zero block under the zero key starts dc 95 c0 78 a2 40 89 89.
     assert_eq!(Sampler::for_study(0).word().swap_bytes(), 0xdc95_c078_a240_8989);
 }
+
+#[test]
+fn words_past_the_moduli_get_right_answers_too() {
+    assert!(is_prime(0xffff_ffff_0000_0001) && is_prime(u64::MAX - 58));
+    assert!(!is_prime(u64::MAX) && !is_prime(4_294_967_291 * 4_294_967_279) && !is_prime(1));
+    for backend in Backend::available() {
+        let transform = Transform::new(Modulus::on(backend, 12_289).unwrap(), 256).unwrap();
+        for word in [12_289, 1 << 63, 5_u64.wrapping_neg()] {
+            let mut data = [0; 256];
+            data[77] = word;
+            assert_eq!(transform.forward(&mut data), Err(Error::OutOfRange(12_289)));
+            assert_eq!(transform.inverse(&mut data), Err(Error::OutOfRange(12_289)));
+        }
+    }
+}

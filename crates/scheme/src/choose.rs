@@ -1,12 +1,10 @@
 //! Parameters chosen for a computation, instead of by their primes.
 
-use vfc_ring::{MAX_DEGREE, MAX_MODULUS_BITS, is_prime};
+use vfc_ring::{FAST_MODULUS_BITS, MAX_DEGREE, MAX_MODULUS_BITS, is_prime};
 
 use crate::security::{Security, max_log_q};
 use crate::{Bound, DryRun, Error, Evaluator, KeyKind, Params, ParamsSpec, Result};
 
-/// The widest primes that the fastest multipliers take.
-const FAST_PRIME_BITS: u32 = 50;
 /// Bits kept free for sums and rotations between the products.
 const SPARE_BITS: f64 = 10.0;
 
@@ -45,8 +43,9 @@ fn smallest(specs: &[ParamsSpec], enough: impl Fn(&Params) -> bool) -> Option<Pa
 }
 
 impl Params {
-    /// The smallest 128-bit BFV set with slots that holds signed integers of `plain_bits` bits and
-    /// is guaranteed through `depth` layers of products, with 10 bits spare for sums and rotations.
+    /// A 128-bit BFV set with slots and one special prime that holds signed integers of
+    /// `plain_bits` bits and is guaranteed through `depth` layers of products, with 10 bits spare for
+    /// sums and rotations. It has the least N and the fewest primes that do.
     ///
     /// # Errors
     /// If `plain_bits` is over 60, or no degree is large enough.
@@ -59,11 +58,11 @@ impl Params {
             // Each product costs more than log2 (t·N/4) bits, which refuses hopeless depths at once.
             let least = depth as f64 * (t as f64 * degree as f64 / 4.0).log2();
             let spec = |primes: u32| {
-                let bits = (limit / primes).min(FAST_PRIME_BITS);
+                let bits = (limit / primes).min(FAST_MODULUS_BITS);
                 ParamsSpec::bfv(degree, &vec![bits; primes as usize - 1], t).special(&[bits])
             };
             let counts =
-                (2..=limit.div_ceil(FAST_PRIME_BITS).max(2)).filter(|_| least < limit.into());
+                (2..=limit.div_ceil(FAST_MODULUS_BITS).max(2)).filter(|_| least < limit.into());
             smallest(&counts.map(spec).collect::<Vec<_>>(), enough)
         };
         secure_degrees().find_map(at_degree).ok_or_else(|| {

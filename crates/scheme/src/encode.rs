@@ -22,7 +22,7 @@ impl Params {
     /// Packs integers into the first slots, on either scheme. The other slots are zero.
     ///
     /// # Errors
-    /// If there are too many, one does not fit t or q, or t gives no slots.
+    /// If there are too many, one does not fit t or Q, or t gives no slots.
     pub fn encode(&self, values: &[i64]) -> Result<Plaintext> {
         if self.is_ckks() {
             return self.encode_reals(&values.iter().map(|&x| x as f64).collect::<Vec<_>>());
@@ -58,7 +58,7 @@ impl Params {
     /// Packs complex numbers into the first slots of a CKKS plaintext.
     ///
     /// # Errors
-    /// For BFV, or if there are too many, or one is not finite or too large for q at this scale.
+    /// For BFV, or if there are too many, or one is not finite or too large for Q at this scale.
     pub fn encode_complex(&self, values: &[Complex64]) -> Result<Plaintext> {
         if !self.is_ckks() {
             return Err(Error::Encoding(
@@ -70,26 +70,29 @@ impl Params {
         let limit = (2.0 * room).exp2();
         if !values.iter().fold(true, |fits, z| fits & (z.norm_sqr() < limit)) {
             return Err(Error::Encoding(format!(
-                "CKKS values must be finite and below 2^{room:.1} in magnitude here; enlarge q or lower the scale"
+                "CKKS values must be finite and below 2^{room:.1} in magnitude here; enlarge Q or lower the scale"
             )));
         }
         Ok(Plaintext::approximate(self, padded(values, self.slots())?))
     }
 
-    /// A plaintext that stands for any slots of magnitude up to `bound`, for planning with a
-    /// [`DryRun`](crate::DryRun) before the real ones are known.
+    /// `bound` in every slot, with the guarantees of any slots of up to that magnitude: for planning
+    /// with a [`DryRun`](crate::DryRun) before the real ones are known.
     ///
     /// A BFV plaintext's coefficients look uniform modulo t whatever its slots, and the stand-in
     /// grows noise more than all but one in a million of those.
     ///
     /// # Errors
     /// If `bound` cannot be encoded.
-    pub fn stand_in(&self, bound: i64) -> Result<Plaintext> {
-        let (n, largest) =
-            (self.degree() as f64, crate::plaintext::at_least(bound.unsigned_abs().into()));
+    pub fn stand_in(&self, bound: f64) -> Result<Plaintext> {
+        let (n, largest) = (self.degree() as f64, bound.abs());
         let spectral =
             self.plain_modulus().map_or(largest, |t| t as f64 * (n / 12.0 * (n * 5e5).ln()).sqrt());
-        Ok(self.encode(&[bound])?.with_norms(Norms { largest, gain: largest, spectral }))
+        Ok(self.encode_reals(&vec![bound; self.slots()])?.with_norms(Norms {
+            largest,
+            gain: largest,
+            spectral,
+        }))
     }
 
     fn encode_exact(&self, packing: Packing, values: &[i64]) -> Result<Plaintext> {

@@ -44,10 +44,10 @@ pub enum Error {
         /// The largest magnitude that t holds.
         limit: u128,
     },
-    /// A CKKS result could wrap around q.
+    /// A CKKS result could wrap around Q.
     #[error(
-        "{operation}: the scaled result could need {needed:.1} bits, but q has {available:.1} left; \
-         enlarge q, rescale earlier or lower the scale"
+        "{operation}: the scaled result could need {needed:.1} bits, but Q has {available:.1} left; \
+         enlarge Q, rescale earlier or lower the scale"
     )]
     Headroom {
         /// The operation that was refused.
@@ -69,7 +69,7 @@ pub enum Error {
     },
     /// There is no prime left to divide by.
     #[error(
-        "{operation}: the ciphertext is at level 0, with no prime left to drop; add a prime to q"
+        "{operation}: the ciphertext is at level 0, with no prime left to drop; add a prime to Q"
     )]
     NoLevelLeft {
         /// The operation that was refused.
@@ -78,7 +78,7 @@ pub enum Error {
     /// Two CKKS scales cannot be made equal without losing precision.
     #[error(
         "{operation}: the scales 2^{:.9} and 2^{:.9} cannot be matched with the primes left; \
-         add a prime to q, or rescale after each product by primes of the scale's size",
+         add a prime to Q, or rescale after each product by primes of the scale's size",
         log_scales[0], log_scales[1]
     )]
     ScaleMismatch {
@@ -101,7 +101,9 @@ pub enum Error {
     )]
     PackingMismatch,
     /// The key for a rotation was not generated.
-    #[error("there is no key to rotate by {0}; add that step to the key needs")]
+    #[error(
+        "there is no key to rotate by {0}; add it with KeyNeeds::rotations, or for a sum with KeyNeeds::sums"
+    )]
     MissingRotationKey(i64),
     /// Another evaluation key was not generated.
     #[error("there is no {0} key; add it to the key needs")]

@@ -60,7 +60,7 @@ pub use params::{MAX_PRIMES, Params};
 pub use plaintext::{Packing, Plaintext};
 pub use security::Security;
 pub use spec::{ParamsSpec, Scheme};
-pub use vfc_ring::{Backend, Error as RingError, Sampler};
+pub use vfc_ring::{Backend, Error as RingError, FAST_MODULUS_BITS, Sampler};
 
 /// Parameters, keys and ciphertexts can be shared between threads.
 const _: fn() = || {

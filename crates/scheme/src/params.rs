@@ -21,6 +21,15 @@ const BARE_DIGIT_BITS: u32 = 16;
 /// An immutable, validated parameter set. Clones are cheap and share their tables.
 ///
 /// Make one with [`Params::bfv_for`], [`Params::ckks_for`] or a [`ParamsSpec`].
+///
+/// ```
+/// use vfc_scheme::{Params, ParamsSpec};
+///
+/// assert!(Params::ckks_for(2, 20)?.security_bits() >= 128.0);
+/// let params = ParamsSpec::bfv(8192, &[43, 43, 43], 65537).special(&[44]).build()?;
+/// assert_eq!((params.slots(), params.top_level()), (8192, 2));
+/// # Ok::<(), vfc_scheme::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Params(Arc<Inner>);
 
@@ -218,12 +227,18 @@ impl Params {
     }
 
     /// Refuses keys that would not fit in memory, before they are made or read.
-    pub(crate) fn check_key_size(&self) -> Result<()> {
+    pub(crate) fn check_key_size(&self, keys: usize) -> Result<()> {
         let limbs = self.extended_ring(self.top_level()).limbs();
-        if 2 * self.digits() * limbs * self.degree() > MAX_KEY_WORDS {
-            let advice = "use fewer digits, with larger special primes, or a smaller N";
+        let words = 2 * self.digits() * limbs * self.degree();
+        let advice = "use fewer digits, with larger special primes, or a smaller N";
+        if keys > 0 && words > MAX_KEY_WORDS {
             return Err(Error::Params(format!(
                 "one switching key would take over 1 GiB; {advice}"
+            )));
+        }
+        if words as u64 * keys as u64 > 16 * MAX_KEY_WORDS as u64 {
+            return Err(Error::Params(format!(
+                "{keys} switching keys would take over 16 GiB; ask for fewer rotations, or {advice}"
             )));
         }
         Ok(())

@@ -11,6 +11,7 @@ use crate::{Error, Params, Result};
 
 /// Where a plaintext keeps its values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Packing {
     /// In slots: products are slot by slot, and rotations turn the rows.
     Slots,
@@ -263,6 +264,15 @@ impl Plaintext {
 pub(crate) fn at_least(x: u128) -> f64 {
     let nearest = x as f64;
     if (nearest as u128) < x { nearest.next_up() } else { nearest }
+}
+
+/// The same parameters, packing and values. CKKS values are compared exactly.
+impl PartialEq for Plaintext {
+    fn eq(&self, other: &Self) -> bool {
+        (self.params(), self.packing()) == (other.params(), other.packing())
+            && self.bfv_coefficients() == other.bfv_coefficients()
+            && self.ckks_slots() == other.ckks_slots()
+    }
 }
 
 impl fmt::Debug for Plaintext {

@@ -86,7 +86,7 @@ pub fn max_log_q(degree: usize, level: Security) -> Option<u32> {
 ///
 /// Its sets reach only 125 to 127 bits today, so this serves to explain a refusal, not to grant
 /// one. A degree between rows, or past the last, takes the row below it.
-pub fn legacy_max_log_q(degree: usize) -> Option<u32> {
+pub(crate) fn legacy_max_log_q(degree: usize) -> Option<u32> {
     row(&LEGACY_LIMITS, degree)
 }
 

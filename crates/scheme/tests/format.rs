@@ -178,7 +178,7 @@ fn a_zero_mask_neither_leaves_nor_enters() -> Result<()> {
     assert_eq!(secret.decrypt(&Ciphertext::from_bytes(&file, &params)?)?.integers()?[0], 0);
     let unmasked = forge(&file, |body| body.iter_mut().rev().take(178).for_each(|x| *x = 0))?;
     assert_eq!(Ciphertext::from_bytes(&unmasked, &params).unwrap_err(), Error::Transparent);
-    let empty = Combination::zero(&params, secret.id()).extract()?;
+    let empty = Combination::zero(&params, secret.key_id()).extract()?;
     assert_eq!(empty.to_bytes(), Err(Error::Transparent));
     Ok(())
 }

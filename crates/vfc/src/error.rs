@@ -47,6 +47,9 @@ pub enum Error {
     /// Pieces or a reply do not belong to this loop's circuit, or there are too few or too many.
     #[error("{0}; check that all the roles come from one designer")]
     Mismatch(&'static str),
+    /// A frame's pieces did not come as the camera made them.
+    #[error("a piece is out of order; absorb each of a frame's pieces once, in the camera's order")]
+    OutOfOrder,
     /// A reply decrypts to something that no frame can give.
     #[error(
         "the reply is outside the possible range; it was damaged, or the server computed something else"

@@ -26,7 +26,7 @@ pub enum PlantError {
     },
     /// A list's length does not fit the rest of the plant.
     #[error(
-        "{what}: expected {expected}, found {found} (separate with commas, and write decimals with a point)"
+        "{what}: expected {expected}, found {found} (write a matrix as rows, such as [[1, 0]], and write decimals with a point)"
     )]
     Shape {
         /// The rule that is broken.

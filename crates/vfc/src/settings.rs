@@ -187,8 +187,8 @@ impl Encryption {
         check("security", &self.security, "128, 192 or 256", |&bits| {
             Security::from_bits(bits).is_some()
         })?;
-        check("degree", &self.degree, "a power of two from 2 to 2^17", |n| {
-            n.is_power_of_two() && (2..=1 << 17).contains(n)
+        check("degree", &self.degree, "a power of two from 4 to 2^17", |n| {
+            n.is_power_of_two() && (4..=1 << 17).contains(n)
         })?;
         check("moduli", &self.moduli, "1 to 128 prime sizes, each of 2 to 61 bits", |bits| {
             !bits.is_empty() && primes(bits)
@@ -212,8 +212,8 @@ impl Encryption {
     /// These settings with those of `flags` laid over them.
     ///
     /// `fast` implies BFV, and asking for CKKS alone turns `fast` into `paper`. A different scheme,
-    /// circuit or security level drops the ring parameters that `flags` does not give, since they
-    /// were chosen for another job; a different scheme drops Δ too.
+    /// circuit, security level or precision drops the ring parameters that `flags` does not give,
+    /// since they were chosen for another job; a different scheme or precision drops Δ too.
     ///
     /// # Errors
     /// Those of [`Encryption::validate`] on the result.
@@ -226,9 +226,11 @@ impl Encryption {
         let old_scheme = self.scheme.or(implied(self.circuit));
         let scheme = flags.scheme.or(implied(circuit)).or(old_scheme);
         let old_security = self.security.or(Security::default().bits());
+        let new_precision = flags.precision.is_some() && flags.precision != self.precision;
 
         let mut base = self.clone();
         if circuit != self.circuit
+            || new_precision
             || scheme != old_scheme
             || flags.security.is_some_and(|bits| Some(bits) != old_security)
         {
@@ -244,7 +246,7 @@ impl Encryption {
             special: flags.special.clone().or(base.special),
             digits: flags.digits.or(base.digits),
             plain_modulus: flags.plain_modulus.or(base.plain_modulus),
-            delta: flags.delta.or(base.delta.filter(|_| scheme == old_scheme)),
+            delta: flags.delta.or(base.delta.filter(|_| scheme == old_scheme && !new_precision)),
             scale_bits: flags.scale_bits.or(base.scale_bits),
             gain_bound: flags.gain_bound.or(base.gain_bound),
             offset_bound: flags.offset_bound.or(base.offset_bound),

@@ -55,7 +55,11 @@ impl Tracker {
         let factors: &[f64] = if gain == 1.0 { &[1.0] } else { &[1.0, gain] };
         Ok(Self {
             gain: Gain::stacked(factors)?,
-            wishes: wishes.clone(),
+            // The bound must cover the identity too.
+            wishes: Encryption {
+                gain_bound: wishes.gain_bound.map(|k| k.max(1.0)),
+                ..wishes.clone()
+            },
             seed,
             pipelines: Vec::new(),
         })
@@ -69,7 +73,7 @@ impl Tracker {
     /// Everything here runs in one process, so Δ may depend on K: a short decimal is made exact by
     /// a small power of ten, which leaves smaller parameters than the usual Δ.
     fn pipeline_for(&self, frame: &Frame) -> Result<Pipeline> {
-        let mut wishes = self.wishes.clone();
+        let (mut wishes, mut exact) = (self.wishes.clone(), None);
         if wishes.scheme != Some(SchemeKind::Ckks) && wishes.delta.is_none() {
             let task = Task::new(frame.size(), frame.depth(), &self.gain, &wishes)?;
             let usual = task.delta_for(wishes.precision.unwrap_or(DEFAULT_PRECISION));
@@ -80,14 +84,14 @@ impl Tracker {
                     .iter()
                     .all(|k| (k * delta as f64).round() / delta as f64 == *k)
             };
-            wishes.delta =
-                (0..=usual.ilog10().max(4)).map(|power| 10_u64.pow(power)).find(is_exact);
+            exact = (0..=usual.ilog10().max(4)).map(|power| 10_u64.pow(power)).find(is_exact);
         }
-        Pipeline::new(
-            &Plan::new(frame.size(), frame.depth(), &self.gain, &wishes)?,
-            &self.gain,
-            self.seed,
-        )
+        if exact.is_some() {
+            (wishes.delta, wishes.precision) = (exact, None);
+        }
+        let plan = Plan::new(frame.size(), frame.depth(), &self.gain, &wishes)?;
+        let plan = if exact.is_some() { plan.with_exact_gain() } else { plan };
+        Pipeline::new(&plan, &self.gain, self.seed)
     }
 
     /// Encrypts `frame`, evaluates the circuit on it and decrypts the reply.

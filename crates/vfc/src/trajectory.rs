@@ -4,11 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::frame::{Depth, Frame, FrameSize};
 use crate::plant::{Plant, PlantError};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, ScenarioError};
 use crate::scene::Scene;
 
 /// One step of a closed loop.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Step {
     /// The step's number, from 0.
     pub k: usize,
@@ -21,9 +22,15 @@ pub struct Step {
 }
 
 impl Step {
-    /// The largest gap between an input and the plain controller's.
+    /// The record of step `k`.
+    pub fn new(k: usize, y: Vec<f64>, u: Vec<f64>, u_plain: Vec<f64>) -> Self {
+        Self { k, y, u, u_plain }
+    }
+
+    /// The largest gap between an input and the plain controller's; NaN if one is.
     pub fn input_error(&self) -> f64 {
-        self.u.iter().zip(&self.u_plain).map(|(u, plain)| (u - plain).abs()).fold(0.0, f64::max)
+        let gaps = self.u.iter().zip(&self.u_plain).map(|(u, plain)| (u - plain).abs());
+        gaps.max_by(f64::total_cmp).unwrap_or(0.0)
     }
 }
 
@@ -102,15 +109,16 @@ impl Simulation {
 impl Scenario {
     /// Runs the loop with the unencrypted controller, so that `u` equals `u_plain`.
     ///
-    /// # Panics
-    /// If `gain` or `plant` was replaced by hand with one that [`Scenario::validate`] would refuse.
-    pub fn run_plain(&self) -> Vec<Step> {
+    /// # Errors
+    /// If a field was changed by hand to what [`Scenario::validate`] refuses.
+    pub fn run_plain(&self) -> Result<Vec<Step>, ScenarioError> {
+        self.validate()?;
         let mut world = Simulation::new(self);
         (0..self.steps)
             .map(|k| {
                 let (y, u) = (world.output(), self.gain.control(&world.frame().moments()));
-                world.advance(&u).expect("a valid scenario's gain has a row for each input");
-                Step { k, y, u_plain: u.clone(), u }
+                world.advance(&u)?;
+                Ok(Step { k, y, u_plain: u.clone(), u })
             })
             .collect()
     }

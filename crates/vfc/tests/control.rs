@@ -322,7 +322,7 @@ fn roles_refuse_what_is_not_theirs() {
             evaluation.absorb(pieces).and_then(|()| evaluation.finish())
         };
         let foreign = |error| matches!(error, Error::Scheme(vfc_scheme::Error::KeyMismatch));
-        assert!(matches!(reply(&server, &pieces[1..]), Err(Error::Mismatch(_))));
+        assert!(matches!(reply(&server, &pieces[..pieces.len() - 1]), Err(Error::Mismatch(_))));
         assert!(foreign(reply(&theirs.server().unwrap(), &pieces).unwrap_err()));
         assert!(foreign(theirs.actuator().decrypt(&reply(&server, &pieces).unwrap()).unwrap_err()));
         assert!(matches!(

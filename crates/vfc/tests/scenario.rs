@@ -27,7 +27,7 @@ fn the_papers_stage_settles_as_computed_by_hand() {
     let [ckks, bfv] = ["paper", "Paper-BFV"].map(|name| Scenario::load(name).unwrap());
     assert_eq!(Simulation::new(&on_a_plane).frame().moments().centroid(), Some([30.0, 0.0]));
     for scenario in [ckks, bfv, on_a_plane, defaults] {
-        let steps = scenario.run_plain();
+        let steps = scenario.run_plain().unwrap();
         assert_eq!((steps.len(), &steps[0].u[..]), (150, &[24.0][..]));
         for (k, y) in [(0, 30.0), (1, 28.9416), (10, 20.9413), (50, 4.9731), (100, 0.8325)] {
             assert!((steps[k].y[0] - y).abs() < 5e-5, "y({k}) = {}", steps[k].y[0]);
@@ -37,8 +37,9 @@ fn the_papers_stage_settles_as_computed_by_hand() {
 
 #[test]
 fn positive_feedback_is_slower_than_none() {
-    let positive = changed("paper", |o| o.feedback = Some(Feedback::Positive)).unwrap().run_plain();
-    let none = changed("paper", |o| o.gain = Some(0.0)).unwrap().run_plain();
+    let positive =
+        changed("paper", |o| o.feedback = Some(Feedback::Positive)).unwrap().run_plain().unwrap();
+    let none = changed("paper", |o| o.gain = Some(0.0)).unwrap().run_plain().unwrap();
     assert!((none[100].y[0] - 30.0 * 0.9804f64.powi(100)).abs() < 1e-9);
     assert!((positive[100].y[0] - 30.0 * 0.99608f64.powi(100)).abs() < 0.1);
 }
@@ -49,13 +50,13 @@ fn the_xy_stage_curves_settles_and_suffers_from_delay() {
     let late_error = |steps: &[vfc::trajectory::Step]| {
         steps[75..].iter().map(|s| (s.y[0] - 80.0).hypot(s.y[1] + 40.0)).fold(0.0, f64::max)
     };
-    let steps = scenario.run_plain();
+    let steps = scenario.run_plain().unwrap();
     assert!(late_error(&steps) < 0.5, "{}", late_error(&steps));
     let off_the_chord = |y: &[f64]| (135.0 * (y[0] - 80.0) + 220.0 * (y[1] + 40.0)).abs() / 258.1;
     assert!(steps.iter().any(|step| off_the_chord(&step.y) > 30.0));
 
     scenario.plant = scenario.plant.with_delay(5).unwrap();
-    assert!(late_error(&scenario.run_plain()) > 10.0);
+    assert!(late_error(&scenario.run_plain().unwrap()) > 10.0);
 }
 
 #[test]
@@ -70,7 +71,7 @@ fn sensor_noise_follows_the_seed_and_the_step() {
 
 #[test]
 fn an_unstable_plant_runs_to_the_end() {
-    let steps = Scenario::parse("[plant]\na = 1e30", "unstable").unwrap().run_plain();
+    let steps = Scenario::parse("[plant]\na = 1e30", "unstable").unwrap().run_plain().unwrap();
     assert_eq!((steps[149].y[0], steps[149].u[0]), (f64::INFINITY, 0.0));
 }
 
@@ -144,6 +145,8 @@ fn files_read_the_same_however_they_were_saved() {
         ("\"500x1\"", "500x1"),
         ("[[1]]", "1.0"),
         ("0.8", "'0.8'"),
+        ("0.8", ".8"),
+        ("[[1]]", "[[1.]]"),
         ("scale_bits", "Scale-Bits"),
         (", ", ","),
     ] {
@@ -166,7 +169,14 @@ fn faults_name_their_place_and_the_way_out() {
         ("period = '0,02'", "line 1: `0,02` has a decimal comma: write `0.02`"),
         ("[controller]\ngain = [[0,8, 0]]", "line 2: this list seems to have decimal commas"),
         ("[plant]\na = [[0,98]]", "write decimals with a point"),
-        ("[controller]\ngain = [0.8, 0, 0]", "line 2: invalid length 1, expected a number, or"),
+        ("[controller]\ngain = [0.8, 0, 0]", "line 2: a gain matrix has three numbers in each row"),
+        ("[encryption]\ncircuit = fast", "line 2: text needs quotes: write \"fast\""),
+        ("[plant]\na = [1 0; 0 1]", "line 2: write a list as [1, 2], and a matrix as"),
+        ("[plant]\ninitial = [1 0]", "line 2: write a list as"),
+        ("[plant]\na = [[1, 0], [0, 1]]", "give `b`, `c` and `initial` too"),
+        ("gain = 1", "line 1: `gain` belongs under [controller]"),
+        ("[plant]\nFrame = '8x8'", "line 2: `Frame` belongs under [camera]"),
+        ("[plant]\nsteps = 1", "line 2: `steps` belongs at the top"),
         ("[encryption]\nscheme = 'cks'", "line 2: unknown scheme `cks`: did you mean `ckks`?"),
         ("[encryption]\nallow_insecure = true", "line 2: unknown key `allow_insecure`"),
         ("[encryption]\ndegree = 5000", "`degree` is 5000: use a power of two"),

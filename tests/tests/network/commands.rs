@@ -66,7 +66,7 @@ fn a_role_refuses_bad_input_without_waiting_for_a_server() {
         (format!("actuator a/actuator {connect} --safe-input 1,2"), "safe input"),
         (format!("actuator a/actuator {connect} --deadline 0"), "whole number"),
         (format!("actuator weak {connect}"), "--allow-insecure"),
-        (format!("camera a/camera {connect} small.pgm"), "planned for 500x1"),
+        (format!("camera a/camera {connect} small.pgm"), "small.pgm: the frame is 2x1"),
         (format!("camera a/camera {connect} missing.png"), "missing.png"),
     ] {
         folder.refuses(&line, words);

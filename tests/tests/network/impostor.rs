@@ -54,7 +54,7 @@ impl Papers {
             None => builder.with_no_client_auth(),
         };
         config.alpn_protocols = vec![format!("vfc1-{role}").into()];
-        let name = format!("server.{}.vfc.invalid", self.bundle().id()).try_into().unwrap();
+        let name = format!("server.{}.vfc.invalid", self.bundle().key_id()).try_into().unwrap();
         let socket = TcpStream::connect(address).unwrap();
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
         StreamOwned::new(ClientConnection::new(Arc::new(config), name).unwrap(), socket)

@@ -107,7 +107,7 @@ impl Args {
     fn ops(&self) -> Outcome {
         let (bar, mut sets) = (report::progress(Some(Workbench::SETS.len()), "sizes"), Vec::new());
         let mut table = BTreeMap::<usize, BTreeMap<Operation, f64>>::new();
-        for set in Workbench::SETS {
+        for &set in Workbench::SETS {
             let mut bench = Workbench::new(set)?;
             for &operation in Operation::ALL {
                 let tenths = (10.0 * bench.median_us(operation, self.runs)?).round();

@@ -1,12 +1,13 @@
 //! `vfc camera`.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use vfc::input::Frames;
 use vfc_net::Role;
 use vfc_net::camera::{self, MAX_IN_FLIGHT, Pace};
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::link::{DEFAULT_ADDRESS, RoleFlags};
 use crate::{flags, interrupt, report};
 
@@ -55,8 +56,20 @@ impl Args {
             Pace::Newest { in_flight: self.in_flight }
         };
         self.role.start()?;
-        let frames = Frames::new(self.input).map(|item| Ok(item?.1));
-        let counts = camera::run(bundle, &self.connect, frames, pace, interrupt::is_asked)?;
+        let last_source = Arc::new(Mutex::new(String::new()));
+        let source = Arc::clone(&last_source);
+        let frames = Frames::new(self.input).map(move |item| {
+            let (name, frame) = item?;
+            *source.lock().unwrap_or_else(PoisonError::into_inner) = name;
+            Ok(frame)
+        });
+        let counts = match camera::run(bundle, &self.connect, frames, pace, interrupt::is_asked) {
+            Err(vfc_net::Error::Loop(error @ vfc::Error::WrongFrame { .. })) => {
+                let source = last_source.lock().unwrap_or_else(PoisonError::into_inner);
+                return Err(Failure::usage(error).about(&source));
+            }
+            counts => counts?,
+        };
         if self.json {
             return report::json(&counts);
         }

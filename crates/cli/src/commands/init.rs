@@ -15,13 +15,13 @@ use crate::report;
     after_help = "Examples:\n  vfc init\n  vfc init scenario stage.toml --from xy-stage\n  vfc init sweep"
 )]
 pub struct Args {
-    /// What to write
-    #[arg(default_value = "scenario", ignore_case = true)]
+    /// What to write: scenario or sweep
+    #[arg(default_value = "scenario", value_parser = kind)]
     kind: Kind,
     /// The file, which must not exist, or - for standard output [default: scenario.toml or sweep.toml]
     file: Option<PathBuf>,
     /// The built-in scenario to copy [default: paper-bfv]
-    #[arg(long, value_name = "NAME", value_parser = Scenario::BUILT_IN, ignore_case = true)]
+    #[arg(long, value_name = "NAME", value_parser = Scenario::BUILT_IN.to_vec(), ignore_case = true)]
     from: Option<String>,
 }
 
@@ -29,6 +29,11 @@ pub struct Args {
 enum Kind {
     Scenario,
     Sweep,
+}
+
+fn kind(text: &str) -> Result<Kind, String> {
+    clap::ValueEnum::from_str(text, true)
+        .map_err(|_| "say `scenario` or `sweep` first, as in `vfc init scenario stage.toml`".into())
 }
 
 impl Args {

@@ -19,8 +19,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let plan = self.scenario.load()?.plan()?;
-        report::warn_if_insecure(&plan);
+        let scenario = self.scenario.load()?;
+        let plan = scenario.plan()?;
+        report::warn_about(&plan, &scenario.gain);
         if self.json { report::json(&report::PlanFields::of(&plan)) } else { report::plan(&plan) }
     }
 }

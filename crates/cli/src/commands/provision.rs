@@ -46,14 +46,14 @@ impl Args {
         }
         let scenario = self.scenario.load()?;
         let plan = scenario.plan()?;
-        report::warn_if_insecure(&plan);
+        report::warn_about(&plan, &scenario.gain);
         if scenario.seed.is_some() {
             report::warn("the scenario's seed is not used for keys, which are always fresh");
         }
         let bundles = Bundle::provision(&plan, &scenario.gain, scenario.threshold)?;
         let files = Bundle::save_all(&bundles, &self.out)?;
         let summary = Summary {
-            key_id: bundles[0].id().to_string(),
+            key_id: bundles[0].key_id().to_string(),
             plan: PlanFields::of(&plan),
             files: files.iter().map(|path| path.display().to_string()).collect(),
         };

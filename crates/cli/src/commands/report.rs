@@ -43,6 +43,7 @@ impl Args {
             (None, [only]) => only.clone(),
             (None, _) => vfc_lab::output::fresh_folder("out".as_ref(), "report")?,
         };
+        let results = results.keep_in(&folder)?;
         results.describe_missing().into_iter().for_each(report::warn);
         publish(&results, &folder, None, self.json)
     }
@@ -51,6 +52,7 @@ impl Args {
 /// Writes the report and prints its summary. A sweep also says how many points are `new`.
 pub fn publish(results: &Results, folder: &Path, new: Option<usize>, json: bool) -> Outcome {
     let files = vfc_lab::report::save(results, folder)?;
+    let files = [files.table, files.page, files.figures];
     let summary = Summary {
         points: results.points(),
         saved: results.rows().len(),

@@ -41,6 +41,7 @@ struct Summary<'a> {
     threads: usize,
     median_ms: RoleTimes,
     max_input_error: f64,
+    steps_without_target: usize,
     files: Vec<String>,
     steps: &'a [Step],
 }
@@ -49,16 +50,17 @@ impl Args {
     pub fn run(self) -> Outcome {
         let mut scenario = self.scenario.load()?;
         let plan = scenario.plan()?;
-        report::warn_if_insecure(&plan);
+        report::warn_about(&plan, &scenario.gain);
         let folder = match &self.out {
             Some(folder) => Some(vfc_lab::output::prepare_folder(folder)?),
             None if self.json => None,
             None => Some(vfc_lab::output::fresh_folder("out".as_ref(), "simulate")?),
         };
         if !self.json {
-            report::field("scenario", &scenario.name)?;
-            report::plan(&plan)?;
-            report::backend(plan.params())?;
+            let printed = report::field("scenario", &scenario.name)
+                .and_then(|()| report::plan(&plan))
+                .and_then(|()| report::backend(plan.params()));
+            report::preface(printed)?;
         }
 
         interrupt::catch()?;
@@ -74,7 +76,7 @@ impl Args {
         };
         let (mut closed_loop, bar) =
             (ClosedLoop::new(&scenario, &plan)?, report::progress(Some(scenario.steps), "steps"));
-        let (mut steps, mut times) = (Vec::new(), Timings::default());
+        let (mut steps, mut times, mut dark) = (Vec::new(), Timings::default(), Vec::new());
         while steps.len() < scenario.steps && (steps.is_empty() || !interrupt::is_asked()) {
             let record = closed_loop.step()?;
             if let Some(animation) = &mut animation {
@@ -84,9 +86,17 @@ impl Args {
             bar.set_message(format!("y = {}", report::numbers(&record.step.y)));
             bar.inc(1);
             times.push(record.outcome.times);
+            dark.extend((!record.outcome.reading.has_target()).then_some(record.step.k));
             steps.push(record.step);
         }
         drop(bar);
+        if let Some(first) = dark.first() {
+            report::warn(format_args!(
+                "the camera saw no target in {} of {} steps, first at k = {first}, and u was zero there; check the frame's size, the threshold and the loop's stability",
+                dark.len(),
+                steps.len()
+            ));
+        }
 
         scenario.steps = steps.len();
         let mut files = Vec::new();
@@ -101,7 +111,7 @@ impl Args {
                 folder,
                 &title,
                 &steps,
-                &scenario.run_plain(),
+                &scenario.run_plain().map_err(vfc::Error::from)?,
                 scenario.period,
             )?;
             files.extend(animation.map(|animation| animation.finish()).transpose()?);
@@ -113,6 +123,7 @@ impl Args {
             threads: rayon::current_num_threads(),
             median_ms: times.median(),
             max_input_error: steps.iter().map(Step::input_error).fold(0.0, f64::max),
+            steps_without_target: dark.len(),
             files: files.iter().map(|path| path.display().to_string()).collect(),
             steps: &steps,
         };

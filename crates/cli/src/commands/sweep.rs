@@ -7,7 +7,7 @@ use vfc::scenario::Scenario;
 use vfc::settings::{CameraKey, Circuit, SchemeKind};
 use vfc_lab::sweep::{Grid, Results, Shard, Store, Sweep, Values};
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::flags::{count, real};
 use crate::{interrupt, report};
 
@@ -136,10 +136,20 @@ fn command_line() -> String {
     "vfc".to_owned() + &quoted.collect::<String>()
 }
 
+fn load(path: &Path) -> Outcome<Grid> {
+    Grid::load(path).map_err(|error| match Scenario::load(path) {
+        Ok(_) => Failure::Usage(format!(
+            "{} is a scenario, not a sweep; give it with --scenario",
+            path.display()
+        )),
+        Err(_) => error.into(),
+    })
+}
+
 impl Args {
     pub fn run(self) -> Outcome {
         let mut grid = match &self.sweep {
-            Some(path) => Grid::load(path)?,
+            Some(path) => load(path)?,
             None if self.axes == Axes::default() => {
                 Grid::parse(Grid::BUILT_IN, "the built-in sweep")?
             }
@@ -161,7 +171,8 @@ impl Args {
             let (shard, done, pending) = (self.shard, store.done(), store.pending());
             let part =
                 if shard == Shard::WHOLE { String::new() } else { format!("shard {shard}: ") };
-            report::field("sweep", format_args!("{part}{pending} points to run, {done} saved"))?;
+            let points = format!("{part}{pending} points to run, {done} saved");
+            report::preface(report::field("sweep", points))?;
         }
         let bar = report::progress(Some(store.pending()), "points");
         let ran = store.run(|_| bar.inc(1), interrupt::is_asked)?;

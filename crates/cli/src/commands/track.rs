@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 use vfc::closed_loop::{RoleTimes, Timings};
+use vfc::gain::Gain;
 use vfc::input::Frames;
 use vfc::settings::Encryption;
 use vfc::track::Tracker;
@@ -70,11 +71,13 @@ impl Args {
         let (mut tracker, mut timings) =
             (Tracker::new(self.gain, &wishes, self.seed)?, Timings::default());
         interrupt::catch()?;
-        let ended = self.track(&mut tracker, &mut timings);
-        if timings.count() > 0 || (self.json && ended.is_ok()) {
+        let tracked = self.track(&mut tracker, &mut timings);
+        let has_summary = timings.count() > 0 || (self.json && tracked.is_ok());
+        let ended = tracked.and_then(|()| interrupt::finish(timings.count(), "frames"));
+        if has_summary {
             self.summarise(&tracker, &timings, &ended)?;
         }
-        ended.and_then(|()| interrupt::finish(timings.count(), "frames"))
+        ended
     }
 
     fn track(&self, tracker: &mut Tracker, timings: &mut Timings) -> Outcome {
@@ -88,17 +91,24 @@ impl Args {
         } else {
             report::progress(None, "frames")
         };
+        let (gain, mut warned) = (Gain::scalar(self.gain, 2).map_err(Failure::usage)?, false);
         while !interrupt::is_asked() {
             let (source, mut frame) = match frames.recv_timeout(PATIENCE) {
                 Ok(frame) => frame.map_err(Failure::usage)?,
                 Err(RecvTimeoutError::Timeout) => continue,
                 Err(RecvTimeoutError::Disconnected) => break,
             };
+            if self.threshold > frame.depth().max_value() && !std::mem::replace(&mut warned, true) {
+                report::warn(format_args!(
+                    "--threshold is above every {}-bit pixel, so such frames have no target",
+                    frame.depth()
+                ));
+            }
             frame.apply_threshold(self.threshold);
             let sighting =
                 tracker.track(&frame).map_err(|error| Failure::from(error).about(&source))?;
             if timings.count() == 0 {
-                tracker.plan().into_iter().for_each(report::warn_if_insecure);
+                tracker.plan().into_iter().for_each(|plan| report::warn_about(plan, &gain));
             }
             self.print(
                 &Row {

@@ -43,7 +43,7 @@ impl Study {
         let (circuit, task) = (SlotCircuit::new(plan)?, plan.task());
         let kind =
             if plan.camera_key() == CameraKey::Secret { KeyKind::Secret } else { KeyKind::Public };
-        self.clone().key(kind).run(|e| {
+        self.clone().key(kind).run_any(|e| {
             let mut entries = 0..task.inputs * task.moments().len();
             let mut outputs = circuit.run(e, frame, gain, |plain, bound, _| {
                 e.input(if entries.next().is_some() { "K" } else { "I" }, plain, bound)

@@ -2,13 +2,11 @@
 
 use vfc::settings::{Encryption, SchemeKind};
 use vfc_scheme::security::max_log_q;
-use vfc_scheme::{Params, ParamsSpec, Scheme, Security, batching_prime};
+use vfc_scheme::{FAST_MODULUS_BITS, Params, ParamsSpec, Scheme, Security, batching_prime};
 
 use super::program::Program;
 use super::{Expression, NoiseError};
 
-/// The widest primes that the fastest multipliers take.
-const PRIME_BITS: u32 = 50;
 const SCALE_BITS: u32 = 40;
 /// Chosen parameters leave BFV this much guaranteed budget, and CKKS this much headroom.
 const SPARE_BITS: f64 = 5.0;
@@ -50,9 +48,10 @@ impl Fixed<'_> {
             (None, _) => {
                 // The last set within the limit has narrower primes, to fill it.
                 let within = |n| Some(limit / (n + 1)).filter(|&bits| bits >= 35);
-                let fill =
-                    (1..=limit / PRIME_BITS).filter_map(|n| Some((n, within(n)?.min(PRIME_BITS))));
-                let beyond = ((limit / PRIME_BITS).max(1)..=MOST_PRIMES).map(|n| (n, PRIME_BITS));
+                let fill = (1..=limit / FAST_MODULUS_BITS)
+                    .filter_map(|n| Some((n, within(n)?.min(FAST_MODULUS_BITS))));
+                let beyond = ((limit / FAST_MODULUS_BITS).max(1)..=MOST_PRIMES)
+                    .map(|n| (n, FAST_MODULUS_BITS));
                 fill.chain(beyond).map(|(n, bits)| vec![bits; n as usize]).collect()
             }
         };

@@ -94,7 +94,7 @@ impl Expression {
     /// parameters, or as for [`Study::run`].
     pub fn profile(&self, study: &Study) -> Result<Profile, NoiseError> {
         let program = Program::compile(self, study.params())?;
-        study.run(|e| program.run(e))
+        study.run_any(|e| program.run(e))
     }
 
     fn variable(&mut self, name: &str) -> Result<&mut Variable, NoiseError> {

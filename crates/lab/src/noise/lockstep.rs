@@ -169,6 +169,7 @@ impl Lockstep {
         let before = operands.iter().filter_map(|&i| rows.get(i)).map(|row| row.measured);
         row.cost = before.reduce(f64::min).map(|before| before - row.measured);
         row.level = views.guarantee.level();
+        row.headroom = Some(views.guarantee.headroom_bits()).filter(|bits| bits.is_finite());
         rows.push(row);
         Ok(Traced { row: rows.len() - 1, views })
     }

@@ -34,12 +34,25 @@ pub struct Row {
     pub worst: f64,
     /// How many primes can still be dropped.
     pub level: usize,
+    /// The bits by which the values' bound could grow before they wrap. Below zero, a checked
+    /// evaluator refuses the operation. `None` for modular arithmetic, and for the `fast` circuit.
+    pub headroom: Option<f64>,
 }
 
 impl Row {
     pub(super) fn new(expr: String, measured: f64, predicted: f64, guaranteed: f64) -> Self {
         let (cost, correct) = (None, measured > 0.0);
-        Self { expr, measured, predicted, guaranteed, cost, correct, worst: measured, level: 0 }
+        Self {
+            expr,
+            measured,
+            predicted,
+            guaranteed,
+            cost,
+            correct,
+            worst: measured,
+            level: 0,
+            headroom: None,
+        }
     }
 }
 

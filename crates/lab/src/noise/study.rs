@@ -79,7 +79,14 @@ impl Study {
     ///
     /// # Errors
     /// The circuit's own, or if the trials are out of range or one trial's keys take over 4 GiB.
-    pub fn run<E: Into<NoiseError>>(
+    pub fn run(
+        &self,
+        circuit: impl Fn(&Lockstep) -> vfc_scheme::Result<Traced> + Sync,
+    ) -> Result<Profile, NoiseError> {
+        self.run_any(circuit)
+    }
+
+    pub(super) fn run_any<E: Into<NoiseError>>(
         &self,
         circuit: impl Fn(&Lockstep) -> Result<Traced, E> + Sync,
     ) -> Result<Profile, NoiseError> {

@@ -20,6 +20,18 @@ pub struct Figure {
     pub chart: Chart,
 }
 
+/// Where a report was written.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Files {
+    /// The CSV file.
+    pub table: PathBuf,
+    /// The HTML page.
+    pub page: PathBuf,
+    /// The folder of SVG files, which exists only if there is one.
+    pub figures: PathBuf,
+}
+
 /// A height that leaves room above these for the labels of the security lines.
 fn above(heights: impl Iterator<Item = f64>) -> f64 {
     let extent = (f64::INFINITY, f64::NEG_INFINITY);
@@ -32,17 +44,17 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     [fronts::figures(results.rows()), maps::figures(results)].concat()
 }
 
-/// Writes `results.csv`, `report.html` and `figures/*.svg` in `folder`, and returns those three
-/// paths. An earlier report of the same sweep is replaced. Rows from other folders are copied in.
+/// Writes `results.csv`, `report.html` and `figures/*.svg` in `folder`. These rows join those of
+/// the same sweep that the folder holds, and the report is of all.
 ///
 /// # Errors
 /// If the folder holds other results, or a file cannot be written.
-pub fn save(results: &Results, folder: &Path) -> Result<[PathBuf; 3], SweepError> {
-    results.keep_in(folder)?;
-    let paths = ["results.csv", "report.html", "figures"].map(|name| folder.join(name));
-    let [table, page, pictures] = &paths;
+pub fn save(results: &Results, folder: &Path) -> Result<Files, SweepError> {
+    let results = &results.keep_in(folder)?;
+    let [table, page, pictures] =
+        ["results.csv", "report.html", "figures"].map(|name| folder.join(name));
     let csv = results.to_csv()?;
-    write_atomically(table, &csv)?;
+    write_atomically(&table, &csv)?;
     let draw = |figures: Vec<Figure>| {
         let drawn = figures.into_iter().map(|Figure { name, chart }| {
             let svg = chart.to_svg()?;
@@ -51,6 +63,6 @@ pub fn save(results: &Results, folder: &Path) -> Result<[PathBuf; 3], SweepError
         drawn.collect::<Result<Vec<_>, OutputError>>()
     };
     let (fronts, maps) = (draw(fronts::figures(results.rows()))?, draw(maps::figures(results))?);
-    write_atomically(page, page::html(results, &fronts, &maps, &csv)?.as_bytes())?;
-    Ok(paths)
+    write_atomically(&page, page::html(results, &fronts, &maps, &csv)?.as_bytes())?;
+    Ok(Files { table, page, figures: pictures })
 }

@@ -55,7 +55,8 @@ pub enum SweepError {
 impl SweepError {
     /// Whether the fault lies in what the user gave, rather than in the machine.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Busy { .. } | Self::Output(_) | Self::Threads(_))
+        matches!(self, Self::Output(OutputError::NotAFolder(_)))
+            || !matches!(self, Self::Busy { .. } | Self::Output(_) | Self::Threads(_))
     }
 
     pub(super) fn unreadable(path: &Path, cause: impl ToString) -> Self {

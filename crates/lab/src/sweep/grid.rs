@@ -1,6 +1,6 @@
 //! What a sweep file says, and the points that follow from it.
 
-use std::fmt::Display;
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -207,14 +207,14 @@ fn invalid(message: impl Into<String>) -> SweepError {
     SweepError::Invalid(message.into())
 }
 
-fn check<T: Copy + Display>(
+fn check<T: Copy + Debug>(
     name: &str,
     values: &[T],
     expected: &str,
     allowed: impl Fn(T) -> bool,
 ) -> Result<(), SweepError> {
     let fault = values.iter().find(|&&value| !allowed(value));
-    fault.map_or(Ok(()), |value| Err(invalid(format!("`{name}` has {value}: use {expected}"))))
+    fault.map_or(Ok(()), |value| Err(invalid(format!("`{name}` has {value:?}: use {expected}"))))
 }
 
 fn admit(count: usize) -> Result<(), SweepError> {

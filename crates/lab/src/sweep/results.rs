@@ -58,10 +58,10 @@ impl Tally {
     }
 
     /// Labelled lines for a summary.
-    pub fn lines(&self) -> [(&'static str, String); 3] {
+    pub fn lines(&self) -> Vec<(&'static str, String)> {
         let Self { statuses, ran, as_predicted, guaranteed, guaranteed_failed } = self;
         let counts: Vec<_> = statuses.iter().map(|(status, n)| format!("{n} {status}")).collect();
-        [
+        vec![
             ("measured", if counts.is_empty() { "nothing yet".into() } else { counts.join(", ") }),
             ("predicted", format!("right for {as_predicted} of the {ran} points that ran")),
             ("guaranteed", format!("{guaranteed} points, of which {guaranteed_failed} failed")),
@@ -91,10 +91,15 @@ impl Results {
         Ok(Self { manifests, points, rows: rows.into_values().collect(), shards })
     }
 
-    /// Makes `folder` one of this sweep's, with all these rows, unless it holds other results.
-    pub(crate) fn keep_in(&self, folder: &Path) -> Result<(), SweepError> {
+    /// Makes `folder` one of this sweep's, with all these rows, and returns all that it then holds.
+    ///
+    /// # Errors
+    /// If the folder holds other results or a damaged file, or cannot be written.
+    pub fn keep_in(&self, folder: &Path) -> Result<Self, SweepError> {
         self.manifests[0].claim(folder)?;
-        journal::merge(folder, &self.rows, self.points())
+        journal::merge(folder, &self.rows, self.points())?;
+        let held = Self::load(&[folder])?;
+        Ok(Self { manifests: self.manifests.clone(), shards: self.shards.max(held.shards), ..held })
     }
 
     /// The rows, in the order of their points.

@@ -3,11 +3,10 @@
 use vfc::plan::{Plan, Task};
 use vfc::scenario::{Overrides, Scenario, ScenarioError};
 use vfc::settings::{Circuit, Encryption, SchemeKind};
+use vfc_scheme::FAST_MODULUS_BITS;
 
 use super::Point;
 
-/// The widest primes that the fastest multipliers take.
-const PRIME_BITS: u32 = 50;
 /// log2 of the largest Δ: doubles hold the rounded gain exactly below 2^53.
 const MAX_LOG_DELTA: u32 = 52;
 
@@ -42,7 +41,7 @@ pub(super) fn scenario(base: &Scenario, point: &Point) -> Result<Scenario, Scena
 /// a digit, or rotations would swamp the denominator.
 fn split(log_q: u32, scheme: SchemeKind) -> (Vec<u32>, Vec<u32>) {
     let special = u32::from(scheme == SchemeKind::Ckks);
-    let count = log_q.div_ceil(PRIME_BITS).max(1 + special);
+    let count = log_q.div_ceil(FAST_MODULUS_BITS).max(1 + special);
     let mut sizes: Vec<u32> = (0..count).map(|index| (log_q + index) / count).collect();
     let special = sizes.split_off((count - special) as usize);
     (sizes, special)

@@ -158,8 +158,7 @@ fn close_loop(
                 failure.get_or_insert((k, if wraps { Status::Overflow } else { Status::Noise }));
             }
             course.push(&y);
-            let step =
-                Step { k, y, u: outcome.reading.u, u_plain: scenario.gain.control(&moments) };
+            let step = Step::new(k, y, outcome.reading.u, scenario.gain.control(&moments));
             errors.push(step.input_error());
             Ok(world.advance(&step.u)?)
         })?;

@@ -16,20 +16,23 @@ use vfc::settings::{Circuit, SchemeKind};
 /// The most values on one axis.
 const MAX_VALUES: usize = 10_000;
 
-/// Something that an axis can hold.
+/// Something that an axis can hold. It is not for other crates to implement or call.
 pub trait Value: Copy + Display {
     /// Reads one value.
     ///
     /// # Errors
     /// With the cause and the way out.
+    #[doc(hidden)]
     fn read(text: &str) -> Result<Self, String>;
 
     /// The next value of a range: this one plus or times `by`. `None` past the type's end.
+    #[doc(hidden)]
     fn advanced(self, _by: Self, _multiply: bool) -> Option<Self> {
         None
     }
 
     /// Whether this is a number, and no larger than `other`.
+    #[doc(hidden)]
     fn is_at_most(self, _other: Self) -> bool {
         false
     }

@@ -35,16 +35,20 @@ impl Judge<'_> {
         self.plan.scheme() == SchemeKind::Bfv
     }
 
+    fn true_reply(&self, moments: &Moments) -> Vec<f64> {
+        self.plan.true_reply(&self.scenario.gain, moments).expect("the plan is for this gain")
+    }
+
     /// The inputs that right replies give, by the actuator's own arithmetic.
     fn true_inputs(&self, moments: &Moments) -> Vec<f64> {
-        let mut numerators = self.plan.true_reply(&self.scenario.gain, moments);
+        let mut numerators = self.true_reply(moments);
         let divisor = self.plan.delta() as f64 * numerators.pop().unwrap_or(0.0);
         numerators.iter().map(|x| if moments.sum == 0 { 0.0 } else { x / divisor }).collect()
     }
 
     /// Whether the true reply is too large to be held, whatever the noise.
     pub(super) fn wraps(&self, moments: &Moments) -> bool {
-        let truth = self.plan.true_reply(&self.scenario.gain, moments);
+        let truth = self.true_reply(moments);
         truth.iter().zip(self.forecasts).any(|(value, part)| value.abs() > part.range)
     }
 

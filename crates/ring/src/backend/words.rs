@@ -105,6 +105,21 @@ pub(crate) fn take_digit(backend: Backend, rest: &mut [u64], digit: &mut [u64], 
     );
 }
 
+/// Whether every word is below q.
+pub(crate) fn are_below(q: &Modulus, words: &[u64]) -> bool {
+    let m = q.value();
+    q.backend().vectorized(
+        #[inline(always)]
+        move || {
+            let mut signs = u64::MAX;
+            for &x in words {
+                signs &= x.wrapping_sub(m) & !x;
+            }
+            signs >> 63 == 1
+        },
+    )
+}
+
 /// Cuts random words to the size of q, and tells whether all are then below q.
 pub(crate) fn mask_below(q: &Modulus, out: &mut [u64]) -> bool {
     let (m, mask) = (q.value(), u64::MAX >> (64 - q.bits()));

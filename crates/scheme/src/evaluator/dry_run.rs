@@ -44,7 +44,20 @@ impl DryRun {
     /// If the parameters give no slots, or cannot guarantee such an encryption.
     pub fn input(&self, bound: impl Into<Bound>, kind: KeyKind) -> Result<Guarantee> {
         self.params.expect_slots()?;
-        let fresh = Guarantee::fresh(&self.params, Packing::Slots, bound.into(), kind)?;
+        self.fresh(Packing::Slots, bound.into(), kind)
+    }
+
+    /// A fresh encryption of BFV coefficients within `bound`.
+    ///
+    /// # Errors
+    /// For CKKS, or if the parameters cannot guarantee such an encryption.
+    pub fn input_coefficients(&self, bound: impl Into<Bound>, kind: KeyKind) -> Result<Guarantee> {
+        self.params.plain()?;
+        self.fresh(Packing::Coefficients, bound.into(), kind)
+    }
+
+    fn fresh(&self, packing: Packing, bound: Bound, kind: KeyKind) -> Result<Guarantee> {
+        let fresh = Guarantee::fresh(&self.params, packing, bound, kind)?;
         if self.checked {
             fresh.check("encrypt")?;
         }

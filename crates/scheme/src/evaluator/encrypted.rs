@@ -11,6 +11,18 @@ use crate::keys::{SwitchingKey, divide_special};
 use crate::{Ciphertext, Error, EvaluationKeys, Guarantee, Params, Result, bfv};
 
 /// The [`Evaluator`](super::Evaluator) on [`Ciphertext`]s, for BFV and CKKS. Clones share their keys.
+///
+/// ```
+/// use vfc_scheme::{Encrypted, Evaluator, KeyNeeds, Params, Sampler, SecretKey};
+///
+/// let (params, mut random) = (Params::ckks_for(1, 20)?, Sampler::from_os()?);
+/// let secret = SecretKey::generate(&params, &mut random)?;
+/// let server = Encrypted::new(secret.evaluation_keys(&KeyNeeds::new().products(), &mut random)?);
+/// let x = secret.encrypt(&params.encode_reals(&[0.5])?, 1, &mut random)?;
+/// let square = server.rescale(&server.mul(&x, &x)?)?;
+/// assert!((secret.decrypt(&square)?.reals()[0] - 0.25).abs() < 1e-6);
+/// # Ok::<(), vfc_scheme::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Encrypted {
     keys: Arc<EvaluationKeys>,

@@ -10,7 +10,7 @@ use crate::{Error, Guarantee, Packing, Params, Plaintext, Product, Result};
 
 /// What an evaluator must supply: the primitive steps on its own kind of value.
 pub trait Engine: Sync {
-    type Item: Clone + Send + Sync;
+    type Item: Clone + std::fmt::Debug + Send + Sync;
 
     fn engine_params(&self) -> &Params;
 

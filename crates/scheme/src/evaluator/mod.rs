@@ -7,6 +7,8 @@ mod encrypted;
 mod engine;
 mod op;
 
+use std::fmt::Debug;
+
 pub use clear::Clear;
 pub use dry_run::DryRun;
 pub use encrypted::Encrypted;
@@ -21,6 +23,8 @@ use crate::{Error, Params, Plaintext, Result};
 /// - on plaintexts, for the true result, with [`Clear`];
 /// - on the noise model, with [`Predictor`](crate::Predictor);
 /// - on guarantees alone, to check parameters and list the keys needed, with [`DryRun`].
+///
+/// Other crates may implement it: any method that is added will have a default.
 ///
 /// Operands at different levels or scales are aligned first. That costs no level in a CKKS circuit
 /// that rescales after each product by primes of the scale's size, since each level then has one
@@ -40,15 +44,15 @@ use crate::{Error, Params, Plaintext, Result};
 /// ```
 ///
 /// # Errors
-/// Every operation refuses operands of other parameters, keys or packings. All evaluators but
-/// [`Clear`] also refuse a result that could wrap or whose noise guarantee has run out, unless
+/// Every operation refuses operands of other parameters, keys or packings. [`Encrypted`] and
+/// [`DryRun`] also refuse a result that could wrap or whose noise guarantee has run out, unless
 /// they were made `unchecked`.
 #[expect(clippy::missing_errors_doc, reason = "the errors are common to all, and documented above")]
 pub trait Evaluator {
     /// A packed vector.
-    type Value: Clone;
+    type Value: Clone + Debug + Send + Sync;
     /// A product before relinearisation.
-    type Product;
+    type Product: Clone + Debug + Send + Sync;
 
     /// The parameters, for encoding plaintext operands.
     fn params(&self) -> &Params;
@@ -93,7 +97,8 @@ pub trait Evaluator {
     fn conjugate(&self, x: &Self::Value) -> Result<Self::Value>;
 
     /// Divides by the last prime and drops a level: CKKS's rescaling, which divides the scale by
-    /// that prime, and BFV's modulus switching.
+    /// that prime, and BFV's modulus switching. BFV needs none, and loses the budget that the smaller
+    /// modulus cannot hold, so a circuit for both schemes should call it only on CKKS.
     fn rescale(&self, x: &Self::Value) -> Result<Self::Value>;
 
     /// Leaves the sum of the first `length` slots in slot 0.

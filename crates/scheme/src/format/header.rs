@@ -11,7 +11,8 @@ pub const FRAMING: usize = Header::SIZE + blake3::OUT_LEN;
 /// The first byte is not ASCII, so that no tool takes the file for text.
 const MAGIC: [u8; 4] = *b"\x89VFC";
 
-/// What a file holds. Codes from 256 are left to applications.
+/// What a file holds. Codes below 256 are this crate's, those below 1024 belong to `vfc` and
+/// `vfc-net`, and the rest are left to applications.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Kind(pub u16);
 

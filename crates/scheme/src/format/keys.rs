@@ -61,7 +61,7 @@ impl SwitchingKey {
     }
 
     pub(super) fn read(input: &mut Reader<'_>, params: &Params) -> Result<Self> {
-        params.check_key_size()?;
+        params.check_key_size(1)?;
         let ring = params.extended_ring(params.top_level());
         let mut key = Self { bodies: Vec::new(), masks: Vec::new(), seeds: Vec::new() };
         for _ in 0..params.digits() {

@@ -52,7 +52,7 @@ pub fn public_key(params: &Params) -> usize {
 
 /// Evaluation keys, of which there are [`KeyNeeds::count`](crate::KeyNeeds::count).
 pub fn evaluation_keys(params: &Params, count: usize) -> usize {
-    OBJECT + 4 + count * (4 + switching_key(params))
+    count.saturating_mul(4 + switching_key(params)).saturating_add(OBJECT + 4)
 }
 
 /// A ciphertext at `level`, or at the top level if that is lower. Only a fresh encryption with the
@@ -68,7 +68,7 @@ pub fn block(params: &Params, kind: KeyKind) -> usize {
 
 /// A secret matrix with this many entries.
 pub fn secret_matrix(params: &Params, entries: usize) -> usize {
-    OBJECT + 8 + 2 * entries * switching_key(params)
+    entries.saturating_mul(2 * switching_key(params)).saturating_add(OBJECT + 8)
 }
 
 /// A sample.

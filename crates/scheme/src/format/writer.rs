@@ -42,6 +42,9 @@ impl Writer {
     }
 
     /// Makes room for `count` more bytes, which spares a large file from being moved as it grows.
+    ///
+    /// # Panics
+    /// As a `Vec` does, if there is no such room.
     pub fn reserve(&mut self, count: usize) -> &mut Self {
         if !self.secret {
             self.bytes.reserve(count);

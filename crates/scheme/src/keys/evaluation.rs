@@ -82,12 +82,13 @@ impl SecretKey {
     /// The evaluation keys that `needs` lists.
     ///
     /// # Errors
-    /// If a single key would take more than 1 GiB.
+    /// If a single key would take more than 1 GiB of memory, or all together more than 16 GiB.
     pub fn evaluation_keys(
         &self,
         needs: &KeyNeeds,
         random: &mut Sampler,
     ) -> Result<EvaluationKeys> {
+        self.params.check_key_size(needs.count(&self.params))?;
         let mut key_for = |source| SwitchingKey::generate(self, &Zeroizing::new(source), 1, random);
         let relinearization =
             if needs.products { Some(key_for(self.s.mul(&self.s)?)?) } else { None };

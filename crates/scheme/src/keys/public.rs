@@ -8,6 +8,17 @@ use crate::encoding::Scaled;
 use crate::{Bound, Ciphertext, Guarantee, Params, Plaintext, Result};
 
 /// An encryption of zero modulo Q·P, with which anyone can encrypt.
+///
+/// ```
+/// use vfc_scheme::{Params, Sampler, SecretKey};
+///
+/// let (params, mut random) = (Params::bfv_for(0, 16)?, Sampler::from_os()?);
+/// let secret = SecretKey::generate(&params, &mut random)?;
+/// let values = params.encode(&[1, -2, 3])?;
+/// let x = secret.public_key(&mut random)?.encrypt(&values, 3, &mut random)?;
+/// assert_eq!(secret.decrypt(&x)?, values);
+/// # Ok::<(), vfc_scheme::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct PublicKey {
     pub(crate) params: Params,

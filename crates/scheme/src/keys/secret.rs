@@ -56,7 +56,7 @@ impl SecretKey {
     }
 
     /// The name that this key shares with all that is made from it.
-    pub fn id(&self) -> KeyId {
+    pub fn key_id(&self) -> KeyId {
         self.id
     }
 

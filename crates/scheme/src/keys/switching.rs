@@ -25,7 +25,7 @@ impl SwitchingKey {
         random: &mut Sampler,
     ) -> Result<Self> {
         let params = &secret.params;
-        params.check_key_size()?;
+        params.check_key_size(1)?;
         let ring = params.extended_ring(params.top_level());
         let mut key = Self { bodies: Vec::new(), masks: Vec::new(), seeds: Vec::new() };
         for digit in 0..params.digits() {

@@ -42,6 +42,9 @@ impl Load {
     /// part that has heavy tails. Smooth weights see the keys at a few roots only, so what the keys
     /// multiply in a block's noise is bounded as a product of two Gaussians.
     fn log_variances(&self, params: &Params) -> Result<[f64; 2]> {
+        if !(0.0..f64::INFINITY).contains(&self.length) {
+            return Err(Error::Shape("the weights' length must be finite, and zero or more"));
+        }
         let (level, fresh) = (params.top_level(), Source::encryption(params, self.kind));
         // The step ⌊Q/t⌋ is Q/t less up to 1.
         let unit = -2.0 * ((-log_unit(params, level)).min(1000.0).exp2() - 1.0).max(1.0).log2();
@@ -62,7 +65,7 @@ impl Load {
     /// log2 of the noise's deviation, in units of the message.
     ///
     /// # Errors
-    /// For CKKS parameters.
+    /// For CKKS parameters, or a length that is negative or not finite.
     pub fn log_deviation(&self, params: &Params) -> Result<f64> {
         self.log_variances(params).map(|[gaussian, heavy]| log_sum(gaussian, heavy) / 2.0)
     }
@@ -70,7 +73,7 @@ impl Load {
     /// The expected budget −log2(2|noise|) of the sample.
     ///
     /// # Errors
-    /// For CKKS parameters.
+    /// For CKKS parameters, or a length that is negative or not finite.
     pub fn predicted_bits(&self, params: &Params) -> Result<f64> {
         Ok((-1.0 - self.log_deviation(params)? - MEAN_LOG_NORMAL).max(-log_plain_modulus(params)))
     }
@@ -78,7 +81,7 @@ impl Load {
     /// The budget that holds but for probability 2^−[`FAILURE_BITS`](crate::FAILURE_BITS).
     ///
     /// # Errors
-    /// For CKKS parameters.
+    /// For CKKS parameters, or a length that is negative or not finite.
     pub fn guaranteed_bits(&self, params: &Params) -> Result<f64> {
         let ([gaussian, heavy], n) = (self.log_variances(params)?, params.degree());
         // The real part of a complex value has half its variance.
@@ -91,7 +94,7 @@ impl Load {
     /// Refuses parameters under which the sample could decrypt wrongly.
     ///
     /// # Errors
-    /// [`Error::Overflow`] or [`Error::NoiseExhausted`], or for CKKS parameters.
+    /// [`Error::Overflow`] or [`Error::NoiseExhausted`], or as for [`predicted_bits`](Self::predicted_bits).
     pub fn check(&self, params: &Params) -> Result<()> {
         let (operation, bits) = ("inner product", self.guaranteed_bits(params)?);
         let limit = params.plain_modulus().map_or(0, |t| (t - 1) / 2);

@@ -23,7 +23,7 @@
 //!
 //! let secret = SecretKey::generate(&params, &mut random)?;
 //! let block = secret.encrypt_block(&[7, 9], 9, &mut random)?;
-//! let mut totals = [Combination::zero(&params, secret.id())];
+//! let mut totals = [Combination::zero(&params, secret.key_id())];
 //! Combination::accumulate(&mut totals, &[&block], |_, _| 1)?;
 //! let inner = Combination::dot(&[(&totals[0], &Weights::new(&params, &[3, -4])?)])?;
 //! assert_eq!(secret.decrypt_sample(&inner.extract()?)?, -15);

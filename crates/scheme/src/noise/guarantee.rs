@@ -29,22 +29,32 @@ impl From<f64> for Bound {
     }
 }
 
-impl From<i32> for Bound {
-    fn from(bound: i32) -> Self {
-        Self::AtMost(bound.into())
-    }
+macro_rules! whole_bounds {
+    ($($type:ty),+) => {$(
+        impl From<$type> for Bound {
+            fn from(bound: $type) -> Self {
+                Self::AtMost(u128::try_from(bound).map_or(-1.0, at_least))
+            }
+        }
+    )+};
 }
 
-impl From<u64> for Bound {
-    fn from(bound: u64) -> Self {
-        Self::AtMost(at_least(bound.into()))
-    }
-}
+whole_bounds!(u8, u16, u32, u64, usize, i32, i64);
 
 /// A value's level and scale, with bounds on its magnitude and its noise.
 ///
 /// It is computed from the parameters, the declared [`Bound`]s and the operations alone, so it
 /// tells nothing of the data. The noise bound fails with probability 2^−[`FAILURE_BITS`](crate::FAILURE_BITS).
+///
+/// ```
+/// use vfc_scheme::{Params, Sampler, SecretKey};
+///
+/// let (params, mut random) = (Params::bfv_for(0, 16)?, Sampler::from_os()?);
+/// let secret = SecretKey::generate(&params, &mut random)?;
+/// let x = secret.encrypt(&params.encode(&[7])?, 1024, &mut random)?;
+/// assert_eq!((x.guarantee().magnitude(), x.guarantee().headroom_bits()), (Some(1024.0), 5.0));
+/// # Ok::<(), vfc_scheme::Error>(())
+/// ```
 #[derive(Clone, PartialEq)]
 pub struct Guarantee {
     pub(crate) params: Params,
@@ -126,6 +136,11 @@ impl Guarantee {
         &self.params
     }
 
+    /// Where the values are.
+    pub fn packing(&self) -> Packing {
+        self.packing
+    }
+
     /// How many more primes can be dropped.
     pub fn level(&self) -> usize {
         self.level
@@ -156,7 +171,7 @@ impl Guarantee {
         self.clamp_bits(-error.log2())
     }
 
-    /// How many bits the values could grow by before they wrap, around t for BFV and q for CKKS.
+    /// How many bits the values could grow by before they wrap, around t for BFV and Q for CKKS.
     /// It is infinite for modular arithmetic.
     pub fn headroom_bits(&self) -> f64 {
         match self.params.plain_modulus() {
@@ -197,7 +212,8 @@ impl Guarantee {
     }
 
     /// Refuses a value that could have wrapped, or whose noise could have swamped it: in BFV no
-    /// budget left, and in CKKS an error that could reach both 1 and the values' own bound.
+    /// budget left, and in CKKS an error that could reach both 1 and the values' own bound, or
+    /// just 1 once the scale has lost half its bits.
     ///
     /// # Errors
     /// [`Error::Overflow`], [`Error::Headroom`] or [`Error::NoiseExhausted`], naming `operation`.
@@ -213,10 +229,14 @@ impl Guarantee {
             if needed >= available {
                 return Err(Error::Headroom { operation, needed, available });
             }
-            (
-                self.bits() + self.magnitude.max(1.0).log2(),
-                "enlarge the scale and the primes, or the special primes",
-            )
+            if self.scale < self.params.scale().sqrt() {
+                (self.bits(), "the scale has lost half its bits; rescale only after a product")
+            } else {
+                (
+                    self.bits() + self.magnitude.max(1.0).log2(),
+                    "enlarge the scale and the primes, or the special primes",
+                )
+            }
         };
         if spare > 0.0 {
             Ok(())

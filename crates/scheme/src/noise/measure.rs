@@ -3,12 +3,29 @@
 use std::fmt;
 
 use vfc_ring::Modulus;
+use zeroize::{Zeroize, Zeroizing};
 
 use super::sources::log_unit;
 use crate::{Ciphertext, Error, Plaintext, Product, Result, SecretKey};
 
 /// The noise in one ciphertext. With the ciphertext it gives the secret key away, so it must stay
 /// with the key's holder.
+///
+/// ```
+/// use vfc_scheme::{Clear, Encrypted, Evaluator, KeyNeeds, Params, Sampler, SecretKey};
+///
+/// let (params, mut random) = (Params::bfv_for(1, 16)?, Sampler::from_os()?);
+/// let secret = SecretKey::generate(&params, &mut random)?;
+/// let server = Encrypted::new(secret.evaluation_keys(&KeyNeeds::new(), &mut random)?);
+/// let values = params.encode(&[1, 2, 3])?;
+/// let x = secret.encrypt(&values, 3, &mut random)?;
+/// let fresh = secret.measure(&x, &values)?.bits();
+///
+/// let truth = Clear::new(&params).tensor(&values, &values)?;
+/// let square = secret.measure_product(&server.tensor(&x, &x)?, &truth)?.bits();
+/// assert!(fresh >= x.guarantee().bits() && (20.0..35.0).contains(&(fresh - square)));
+/// # Ok::<(), vfc_scheme::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Measurement {
     bits: f64,
@@ -35,6 +52,12 @@ impl Measurement {
     }
 }
 
+impl Drop for Measurement {
+    fn drop(&mut self) {
+        self.coefficients.zeroize();
+    }
+}
+
 impl fmt::Debug for Measurement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Measurement").field("bits", &self.bits).finish_non_exhaustive()
@@ -44,7 +67,8 @@ impl fmt::Debug for Measurement {
 impl SecretKey {
     /// The noise in `x`, whose true message is `truth`.
     ///
-    /// Measuring against what `x` decrypts to would show a positive budget for any garbage.
+    /// Measuring against what `x` decrypts to would show a positive budget for any garbage, and in
+    /// CKKS no error at all. [`Clear`](crate::Clear) computes the truth.
     ///
     /// # Errors
     /// If `x` is under another key, or `truth` has other parameters or another packing.
@@ -73,9 +97,9 @@ impl SecretKey {
         }
         // With e = phase − (Q·m − r)/t, the invariant noise is (e − r/t)·t/Q.
         let (ring, t) = (params.ring(guarantee.level), params.plain()?);
+        let message = truth.scaled(ring, 1.0, 0.0)?.to_poly()?;
         let phase = (*self.phase(x, guarantee.level)?).clone().into_coeff();
-        let (mut coefficients, exponent) =
-            phase.minus(&truth.scaled(ring, 1.0, 0.0)?.to_poly()?)?.to_scaled_f64();
+        let (mut coefficients, exponent) = Zeroizing::new(phase.minus(&message)?).to_scaled_f64();
         let remainder = truth.bfv_polynomial()?.centered_mod(t, |t: &Modulus| ring.modulus_mod(t));
         for (e, &r) in coefficients.iter_mut().zip(remainder.as_signed().unwrap_or_default()) {
             *e -= r as f64 / t.value() as f64 * (-exponent).exp2();

@@ -27,12 +27,15 @@ use crate::{Bound, Error, Guarantee, KeyKind, Params, Plaintext, Product, Result
 #[derive(Debug)]
 pub struct Predictor {
     params: Params,
+    /// Each predictor models a key of its own.
+    key: u64,
     inputs: AtomicU64,
 }
 
 /// What the [`Predictor`] knows of one ciphertext.
 #[derive(Clone)]
 pub struct Prediction {
+    key: u64,
     guarantee: Guarantee,
     mask: Mask,
     model: Model,
@@ -47,11 +50,13 @@ enum Model {
 impl Predictor {
     /// The model for `params`.
     pub fn new(params: &Params) -> Self {
-        Self { params: params.clone(), inputs: AtomicU64::new(0) }
+        static KEYS: AtomicU64 = AtomicU64::new(0);
+        let key = KEYS.fetch_add(1, Ordering::Relaxed);
+        Self { params: params.clone(), key, inputs: AtomicU64::new(0) }
     }
 
-    /// A fresh encryption of `plain`, independent of this predictor's others. Values of two
-    /// predictors should not meet.
+    /// A fresh encryption of `plain`, independent of this predictor's others. Another
+    /// predictor refuses it, as it would a ciphertext under another key.
     ///
     /// BFV's noise hardly depends on the values. In CKKS a product multiplies noise by them, so
     /// give the real ones or typical ones.
@@ -72,7 +77,7 @@ impl Predictor {
         } else {
             Model::Bfv(BfvModel::fresh(params, mask, kind, plain))
         };
-        Ok(Prediction { guarantee, mask, model })
+        Ok(Prediction { key: self.key, guarantee, mask, model })
     }
 }
 
@@ -134,6 +139,11 @@ impl Engine for Predictor {
         &mut x.guarantee
     }
 
+    fn admit(&self, x: &Prediction) -> Result<()> {
+        self.params.expect_same(x.guarantee.params())?;
+        if x.key == self.key { Ok(()) } else { Err(Error::KeyMismatch) }
+    }
+
     fn apply(
         &self,
         x: &Prediction,
@@ -154,6 +164,6 @@ impl Engine for Predictor {
             }
             _ => return Err(Error::ParamsMismatch),
         };
-        Ok(Prediction { guarantee: result, mask, model })
+        Ok(Prediction { key: self.key, guarantee: result, mask, model })
     }
 }

@@ -72,12 +72,17 @@ impl Case {
     ///
     /// # Errors
     /// A failure if any of that is false or an operation is refused, but a rejection if the
-    /// parameters merely have too few levels for the circuit.
+    /// parameters merely have too few levels or slots for the circuit, or cannot hold its constants.
     pub fn check(&self, circuit: &impl Computation) -> Result<Vec<Outcome>, TestCaseError> {
         let (params, plains) = (&self.params, self.plaintexts()?);
         let dry = DryRun::new(params).unchecked();
         let planned = match circuit.evaluate(&dry, &self.guarantees()?) {
-            Err(error @ (Error::NoLevelLeft { .. } | Error::ScaleMismatch { .. })) => {
+            Err(
+                error @ (Error::NoLevelLeft { .. }
+                | Error::ScaleMismatch { .. }
+                | Error::SumLength { .. }
+                | Error::Encoding(_)),
+            ) => {
                 return Err(TestCaseError::reject(error.to_string()));
             }
             other => other?,

@@ -4,6 +4,7 @@
 
 mod alignment;
 mod circuits;
+mod misuse;
 mod model;
 mod operations;
 mod party;

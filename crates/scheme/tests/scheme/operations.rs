@@ -51,7 +51,7 @@ impl Trial {
         let turned = |by: usize| i / row * row + (i + by) % row;
         let product = |other| match self.plain.packing() {
             Packing::Slots => vec![(1, vec![(0, i), (other, i)])],
-            Packing::Coefficients => (0..n)
+            _ => (0..n)
                 .map(|j| (if j <= i { 1 } else { -1 }, vec![(0, j), (other, (n + i - j) % n)]))
                 .collect(),
         };

@@ -367,7 +367,7 @@ fn two_processes_draw_different_keys() {
     if std::env::var_os(CHILD).is_some() {
         let secret =
             SecretKey::generate(&Params::bfv_for(0, 1).unwrap(), &mut Sampler::from_os().unwrap());
-        return println!("\nkey {}", secret.unwrap().id());
+        return println!("\nkey {}", secret.unwrap().key_id());
     }
     let key = || {
         let mut child = Command::new(std::env::current_exe().unwrap());

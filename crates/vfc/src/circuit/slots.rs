@@ -269,7 +269,7 @@ impl SlotCircuit {
             Ok(if recipe.circuit == Circuit::Naive {
                 Weight::Constant(reach)
             } else {
-                Weight::Packed(params.stand_in(reach)?)
+                Weight::Packed(params.stand_in(reach as f64)?)
             })
         };
         let terms = Self::weigh(

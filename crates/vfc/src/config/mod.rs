@@ -4,9 +4,9 @@
 //!
 //! - UTF-8 or UTF-16, with or without a byte-order mark, and any line ending;
 //! - keys and enum variants in any letter case, with `-` for `_`;
-//! - `1` for `1.0` and the reverse, and `2^14`, bare or quoted, for a number;
+//! - `1` for `1.0` and the reverse, `.5`, and `2^14`, bare or quoted, for a number;
 //! - a single value where a list is expected;
-//! - errors with their line, and a suggestion for an unknown key or a decimal comma.
+//! - errors with their line, and a suggestion for an unknown or misplaced key or a decimal comma.
 //!
 //! `#[serde(flatten)]` and `#[serde(untagged)]` hide a type's keys from the reader, so unknown keys
 //! inside such types are not caught here.
@@ -119,9 +119,32 @@ pub fn parse<T: DeserializeOwned>(text: &str, file: &str) -> Result<T, ConfigErr
             Fault::at("", 0, "the file sets nothing: check that it was saved").in_file(file)
         );
     }
-    let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
-    T::deserialize(value::Value(&root))
-        .map_err(|e| Fault::at(&text, e.offset.unwrap_or(0), e.message).in_file(file))
+    deserialize(table).map_err(|error| {
+        let misplaced = error.unknown.and_then(|(key, _)| place_of::<T>(&key));
+        Fault::at(&text, error.offset.unwrap_or(0), misplaced.unwrap_or(error.message))
+            .in_file(file)
+    })
+}
+
+fn deserialize<T: DeserializeOwned>(table: Spanned<DeTable<'_>>) -> Result<T, value::Error> {
+    T::deserialize(value::Value(&Spanned::new(table.span(), DeValue::Table(table.into_inner()))))
+}
+
+/// Where a `T` does have `key`. A table's keys are found by offering it one that none has.
+fn place_of<T: DeserializeOwned>(key: &str) -> Option<String> {
+    let keys_under = |header: &str| {
+        let refusal =
+            deserialize::<T>(DeTable::parse(&format!("{header}\n'?' = 0")).ok()?).err()?;
+        Some(refusal.unknown?.1)
+    };
+    let has_key = |keys: &[&str]| keys.iter().any(|known| same_name(known, key));
+    let top = keys_under("")?;
+    if has_key(top) {
+        return Some(format!("`{key}` belongs at the top, before any [table]"));
+    }
+    let mut headers = top.iter().map(|table| format!("[{table}]"));
+    let header = headers.find(|header| keys_under(header).is_some_and(has_key))?;
+    Some(format!("`{key}` belongs under {header}"))
 }
 
 /// Reads a whole number written out (`16384`, `16_384`) or as a power (`2^14`, `2^16+1`).

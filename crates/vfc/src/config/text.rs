@@ -25,7 +25,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Fault> {
     if odd_byte.is_empty() { Ok(text) } else { Err(refuse(&text)) }
 }
 
-/// Evens out line endings and spaces, quotes bare `2^14` and `640x480`, and lowers `True`.
+/// Evens out line endings and spaces, quotes bare `2^14`, `640x480` and `.5`, and lowers `True`.
 pub(super) fn to_strict_toml(text: &str) -> Result<String, Fault> {
     let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
     let mut strict = String::with_capacity(text.len());
@@ -49,7 +49,7 @@ pub(super) fn to_strict_toml(text: &str) -> Result<String, Fault> {
             }
             _ => {}
         }
-        if is_bare_size(token) {
+        if is_bare_size(token) || lacks_a_digit(token) {
             strict.extend(["\"", token, "\""]);
         } else if token.eq_ignore_ascii_case("true") || token.eq_ignore_ascii_case("false") {
             strict.push_str(&token.to_ascii_lowercase());
@@ -85,6 +85,12 @@ fn is_bare_size(token: &str) -> bool {
     token.starts_with(|c| ('1'..='9').contains(&c)) && token.contains(['^', 'x', 'X', '×'])
 }
 
+/// A number such as `.5` or `5.`, for which TOML wants a digit on both sides of the point.
+fn lacks_a_digit(token: &str) -> bool {
+    let is_cut = token.trim_start_matches(['-', '+']).starts_with('.') || token.ends_with('.');
+    is_cut && token.parse::<f64>().is_ok()
+}
+
 /// Whether `text` is a number such as `0,8`.
 pub(super) fn is_comma_decimal(text: &str) -> bool {
     let digits = |part: &str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit());
@@ -105,16 +111,31 @@ pub(super) fn decimal_comma_advice(number: &str) -> String {
     format!("`{number}` has a decimal comma: write `{}`", number.replace(',', "."))
 }
 
+/// Whether two numbers in a list have only a space between them.
+fn has_spaced_numbers(list: &str) -> bool {
+    let numbers = |item: &str| item.split_whitespace().filter(|x| x.parse::<f64>().is_ok()).count();
+    list.split([',', '[', ']']).any(|item| numbers(item) > 1)
+}
+
 /// A syntax error with its line, and with the likely cause where the parser does not know it.
 pub(super) fn explain(text: &str, error: &toml::de::Error) -> Fault {
     let mut fault = Fault::at(text, error.span().map_or(0, |span| span.start), error.message());
     let line = text.lines().nth(fault.line - 1).unwrap_or_default();
     let code = line.split('#').next().unwrap_or_default();
     let mut words = code.split(|c: char| c.is_whitespace() || "=[]{};".contains(c));
+    let value = code.split_once('=').map_or("", |(_, value)| value.trim());
+    let is_bare_word = value.len() <= 60
+        && value.starts_with(char::is_alphabetic)
+        && value.chars().all(|c| c.is_alphanumeric() || "-_./ ".contains(c))
+        && !["true", "false", "inf", "nan"].contains(&value);
     if let Some(number) = words.find(|word| is_comma_decimal(word.trim_end_matches(','))) {
         fault.message = decimal_comma_advice(number.trim_end_matches(','));
     } else if code.contains(['“', '”', '‘', '’', '−']) {
         fault.message = "typographic quotes or minus sign: use plain \" and -".to_owned();
+    } else if is_bare_word {
+        fault.message = format!("text needs quotes: write \"{value}\"");
+    } else if value.starts_with('[') && (value.contains(';') || has_spaced_numbers(value)) {
+        fault.message = "write a list as [1, 2], and a matrix as [[1, 0], [0, 1]]".to_owned();
     } else {
         let start: String = code.trim().chars().take(60).collect();
         fault.message = format!("{}, in `{}`", fault.message, start.replace(char::is_control, " "));

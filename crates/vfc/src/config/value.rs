@@ -16,11 +16,13 @@ use super::{parse_size, same_name, suggest};
 pub(super) struct Error {
     pub(super) message: String,
     pub(super) offset: Option<usize>,
+    /// A key that its table does not have, and those that it does.
+    pub(super) unknown: Option<(String, &'static [&'static str])>,
 }
 
 impl de::Error for Error {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self { message: message.to_string(), offset: None }
+        Self { message: message.to_string(), offset: None, unknown: None }
     }
 }
 
@@ -108,7 +110,8 @@ fn match_fields<'a>(
         let name = key.get_ref();
         let Some(&field) = fields.iter().find(|field| same_name(field, name)) else {
             let message = format!("unknown key `{name}`: {}", suggest(name, fields));
-            return Err(Error::custom(message).at(key));
+            let unknown = Some((name.to_string(), fields));
+            return Err(Error { unknown, ..Error::custom(message) }.at(key));
         };
         if entries.iter().any(|&(seen, _)| seen == field) {
             return Err(Error::custom(format!("`{field}` is given twice: keep one")).at(key));

@@ -30,7 +30,11 @@ pub struct Forecast {
 impl Plan {
     /// The true numerators, then the denominator, for a frame with these moments. BFV's are summed
     /// as whole numbers and only then converted, as the actuator converts what it decrypts.
-    pub fn true_reply(&self, gain: &Gain, moments: &Moments) -> Vec<f64> {
+    ///
+    /// # Errors
+    /// If the gain does not fit the plan.
+    pub fn true_reply(&self, gain: &Gain, moments: &Moments) -> Result<Vec<f64>> {
+        self.task().admit(gain)?;
         let (sums, exact) =
             ([moments.sum_x, moments.sum_y, moments.sum], self.params.plain_modulus().is_some());
         let numerator = |row: [f64; 3]| {
@@ -41,7 +45,7 @@ impl Plan {
                 terms.map(|(entry, sum)| entry * sum as f64).sum()
             }
         };
-        self.server_rows(gain).into_iter().map(numerator).chain([moments.sum as f64]).collect()
+        Ok(self.server_rows(gain).into_iter().map(numerator).chain([moments.sum as f64]).collect())
     }
 
     /// The model's figures for each numerator, then for the denominator.

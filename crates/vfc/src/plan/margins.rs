@@ -11,7 +11,7 @@ use crate::{Error, Result};
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Margins {
-    /// The bits by which a reply could grow before it wraps: around t for BFV, around q for CKKS.
+    /// The bits by which a reply could grow before it wraps: around t for BFV, around Q for CKKS.
     pub range_bits: f64,
     /// The guaranteed bits of noise budget left in a reply. For CKKS, the bits by which the error
     /// could grow before ΣI stopped rounding to the true whole number, or a numerator drowned.

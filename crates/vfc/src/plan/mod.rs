@@ -100,6 +100,11 @@ impl Plan {
         margins::judge(&self).map(|()| Self { checked: true, ..self })
     }
 
+    /// This plan, for a gain that Δ makes whole.
+    pub(crate) fn with_exact_gain(self) -> Self {
+        Self { margins: Margins { input_error: 0.0, ..self.margins }, ..self }
+    }
+
     pub(crate) fn recipe(&self) -> &Recipe {
         &self.recipe
     }
@@ -132,6 +137,16 @@ impl Plan {
     /// Δ, by which the gain is multiplied before it is rounded; 1 for CKKS, which rounds nothing.
     pub fn delta(&self) -> u64 {
         self.recipe.delta
+    }
+
+    /// The largest share of an entry of `gain` that rounding changes: 1 if an entry becomes zero.
+    pub fn gain_rounding(&self, gain: &Gain) -> f64 {
+        let (moments, rounded) = (self.task().moments(), self.server_rows(gain));
+        let pairs = gain.rows().iter().zip(&rounded).flat_map(|(row, rounded)| {
+            moments.iter().map(|moment| (row[moment.column()], rounded[moment.column()]))
+        });
+        let change = |(entry, units): (f64, f64)| (units / self.delta() as f64 / entry - 1.0).abs();
+        pairs.filter(|&(entry, _)| entry != 0.0).map(change).fold(0.0, f64::max)
     }
 
     /// How far the plan is from its limits.

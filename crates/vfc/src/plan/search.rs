@@ -1,7 +1,7 @@
 //! The search for the cheapest parameters.
 
 use vfc_scheme::security::max_log_q;
-use vfc_scheme::{ParamsSpec, Scheme, Security, batching_prime};
+use vfc_scheme::{FAST_MODULUS_BITS, ParamsSpec, Scheme, Security, batching_prime};
 
 use super::{DEFAULT_PRECISION, Plan, Recipe, Task};
 use crate::circuit::{MAX_NAIVE_PIXELS, SlotCircuit, Tiling};
@@ -11,7 +11,7 @@ use crate::settings::{CameraKey, Circuit, Encryption, SchemeKind};
 use crate::{Error, Result};
 
 /// The widest primes that the fast multipliers take, and the widest worth using at all.
-const WIDTHS: [u32; 2] = [50, 60];
+const WIDTHS: [u32; 2] = [FAST_MODULUS_BITS, 60];
 /// What a prime above the fast width costs, relative to one within it.
 const WIDE_COST: f64 = 2.0;
 /// No task within the limits on frames and gains needs more primes.
@@ -28,6 +28,8 @@ struct Search<'a> {
     security: Security,
     /// Whether parameters below the security level may be used when the wishes force them.
     insecure: bool,
+    /// Whether a plan must meet the precision: CKKS's, if it is asked for or the scale is not.
+    precise: bool,
 }
 
 /// Primes to try at one degree.
@@ -67,7 +69,7 @@ pub(super) fn search(
         Some(plan) if !strict => Ok(plan.clone().checked().unwrap_or(plan)),
         Some(plan) => {
             let error = plan.checked()?.margins().input_error;
-            Err(Error::Infeasible(format!("precision binds: the best parameters bound u's error by {error:.2e} px; ask for less precision")))
+            Err(Error::Infeasible(format!("precision binds: the best parameters bound u's error by {error:.2e} px; ask for less precision, or leave the scale and the primes to the planner")))
         }
         None => Err(refusal.unwrap_or_else(|| {
             Error::Infeasible("security binds: no modulus at this degree is both secure and large enough; use a larger N".into())
@@ -117,6 +119,12 @@ impl<'a> Search<'a> {
             wishes.delta.unwrap_or(task.delta_for(wishes.precision.unwrap_or(DEFAULT_PRECISION)))
         };
         task.check_delta(delta)?;
+        let demanded = wishes.precision.filter(|_| strict);
+        if let Some(least) = demanded.map(|px| task.delta_for(px)).filter(|&d| !ckks && delta < d) {
+            return refuse(format!(
+                "precision binds: Δ = {delta} is too coarse for it; use {least} or more, or leave one of the two out"
+            ));
+        }
         if let (Some(t), None) = (wishes.plain_modulus, wishes.gain_bound) {
             task = task.fitted(gain, t, delta);
         }
@@ -137,6 +145,7 @@ impl<'a> Search<'a> {
             scheme,
             security,
             insecure: wishes.allow_insecure || !strict,
+            precise: ckks && (demanded.is_some() || wishes.scale_bits.is_none()),
         })
     }
 
@@ -296,11 +305,9 @@ impl<'a> Search<'a> {
         self.build(candidate, Scheme::Ckks { scale_bits })
     }
 
-    /// Precision is the planner's to meet only when it chooses the scale.
     fn accepts(&self, plan: &Plan) -> bool {
-        let chosen = self.scheme == SchemeKind::Ckks && self.wishes.scale_bits.is_none();
         super::margins::judge(plan).is_ok()
-            && !(chosen && plan.margins().input_error > self.precision())
+            && !(self.precise && plan.margins().input_error > self.precision())
     }
 
     /// Gives back the bits that the plan does not need, which saves bytes and adds security.

@@ -152,9 +152,9 @@ impl Task {
         if delta >= 1 && largest * (delta as f64) < MAX_UNITS {
             return Ok(());
         }
-        Err(Error::Infeasible(format!(
-            "Δ = {delta} times the gain's bound must be from 1 to 2^53; ask for less precision, or a smaller Δ or bound"
-        )))
+        Err(Error::Infeasible(
+            "Δ times the gain's bound must be from 1 to 2^53; ask for less precision, or a smaller Δ or bound".into(),
+        ))
     }
 
     /// With t fixed by the user, lowers the gain's bound to what t allows, if the gain allows that too.

@@ -97,7 +97,7 @@ impl Camera {
         scratch: &mut Vec<i64>,
         random: &mut Sampler,
     ) -> Result<Piece> {
-        Ok(Piece(match &self.packer {
+        let content = match &self.packer {
             Sealed::Slots(circuit) => Sealed::Slots(self.key.encrypt(
                 &circuit.encode_block(frame, index)?,
                 circuit.pixel_bound(),
@@ -112,6 +112,7 @@ impl Camera {
                     EncryptionKey::Public(key) => key.encrypt_block(scratch, white, random)?,
                 })
             }
-        }))
+        };
+        Ok(Piece { index: Some(index), content })
     }
 }

@@ -39,7 +39,11 @@ use crate::circuit::Outputs;
 
 /// One ciphertext of an encrypted frame.
 #[derive(Debug, Clone)]
-pub struct Piece(pub(crate) Sealed<Ciphertext, Block>);
+pub struct Piece {
+    /// Its place in the frame, which its bytes do not record.
+    pub(crate) index: Option<usize>,
+    pub(crate) content: Sealed<Ciphertext, Block>,
+}
 
 /// The server's encrypted answer to a frame.
 #[derive(Debug, Clone)]

@@ -83,24 +83,28 @@ impl Evaluation<'_> {
     /// Takes in the frame's next pieces, in order. Nothing of them is kept.
     ///
     /// # Errors
-    /// If there are too many, or they are from another loop.
+    /// If there are too many, or they are out of order or from another loop. A piece that was
+    /// loaded from bytes does not know its place, so its transport must keep the order.
     pub fn absorb(&mut self, pieces: &[Piece]) -> Result<()> {
         const FOREIGN: Error = Error::Mismatch("a piece is of another circuit");
         if pieces.len() > self.remaining() {
             return Err(Error::Mismatch("the frame has more pieces than planned"));
+        }
+        if (self.absorbed..).zip(pieces).any(|(due, piece)| piece.index.is_some_and(|i| i != due)) {
+            return Err(Error::OutOfOrder);
         }
         // Until this batch is in, the count is one that `finish` refuses.
         let first = std::mem::replace(&mut self.absorbed, usize::MAX);
         match &self.server.circuit {
             Sealed::Slots(SlotServer { circuit, evaluator, .. }) => {
                 for (index, piece) in (first..).zip(pieces) {
-                    let Sealed::Slots(pixels) = &piece.0 else { return Err(FOREIGN) };
+                    let Sealed::Slots(pixels) = &piece.content else { return Err(FOREIGN) };
                     circuit.absorb(evaluator, &mut self.sums, index, pixels)?;
                 }
             }
             Sealed::Fast(circuit) => {
                 let blocks = pieces.iter().map(|piece| {
-                    if let Sealed::Fast(block) = &piece.0 { Ok(block) } else { Err(FOREIGN) }
+                    if let Sealed::Fast(block) = &piece.content { Ok(block) } else { Err(FOREIGN) }
                 });
                 circuit.absorb(&mut self.totals, first, &blocks.collect::<Result<Vec<_>>>()?)?;
             }

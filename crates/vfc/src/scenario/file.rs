@@ -152,6 +152,10 @@ impl SceneTable {
 
 impl PlantTable {
     fn build(self) -> Result<Plant, ScenarioError> {
+        let is_whole = self.b.is_some() && self.c.is_some() && self.initial.is_some();
+        if !is_whole && self.a.as_ref().is_some_and(|a| a.len() > 1) {
+            return Err(invalid("`a` has several states, so give `b`, `c` and `initial` too"));
+        }
         let plant = Plant::new(
             self.a.unwrap_or_else(|| vec![vec![0.9804]]),
             self.b.unwrap_or_else(|| vec![vec![0.0196]]),
@@ -209,8 +213,9 @@ impl<'de> Visitor<'de> for GainVisitor {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<GainValue, A::Error> {
         let mut rows = Vec::new();
         while let Some(row) = list.next_element::<Vec<f64>>()? {
-            let length = row.len();
-            rows.push(row.try_into().map_err(|_| de::Error::invalid_length(length, &self))?);
+            let advice = "a gain matrix has three numbers in each row, and brackets around each \
+                          row as well as the whole: [[0.8, 0, 0]]";
+            rows.push(row.try_into().map_err(|_| de::Error::custom(advice))?);
         }
         Ok(GainValue::Matrix(rows))
     }

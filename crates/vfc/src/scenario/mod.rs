@@ -27,7 +27,7 @@ pub enum ScenarioError {
     /// There is no such file or built-in scenario.
     #[error(
         "`{0}` is neither a file nor a built-in scenario: {advice}",
-        advice = config::suggest(.0, &Scenario::BUILT_IN)
+        advice = config::suggest(.0, Scenario::BUILT_IN)
     )]
     NotFound(String),
     /// A file was read, but what it describes is not valid.
@@ -68,7 +68,7 @@ pub enum ScenarioError {
 ///
 /// let mut overrides = Overrides::default();
 /// overrides.steps = Some(11);
-/// let steps = Scenario::load("paper")?.with(overrides)?.run_plain();
+/// let steps = Scenario::load("paper")?.with(overrides)?.run_plain()?;
 /// assert!((steps[10].y[0] - 20.9413).abs() < 1e-4);
 /// # Ok::<(), vfc::scenario::ScenarioError>(())
 /// ```
@@ -130,7 +130,7 @@ impl std::fmt::Debug for Overrides {
 
 impl Scenario {
     /// The names of the built-in scenarios. The first is the default.
-    pub const BUILT_IN: [&str; 3] = [BUILT_IN[0].0, BUILT_IN[1].0, BUILT_IN[2].0];
+    pub const BUILT_IN: &[&str] = &[BUILT_IN[0].0, BUILT_IN[1].0, BUILT_IN[2].0];
     /// The most steps in a run.
     pub const MAX_STEPS: usize = 1_000_000;
 
@@ -167,8 +167,8 @@ impl Scenario {
 
     /// This scenario with some settings changed.
     ///
-    /// A different frame, depth, scheme, circuit or security level drops the scenario's own ring
-    /// parameters, so that the planner picks ones that suit.
+    /// A different frame, depth, scheme, circuit, security level or precision drops the scenario's
+    /// own ring parameters, so that the planner picks ones that suit.
     ///
     /// # Errors
     /// If the result is not a valid scenario.

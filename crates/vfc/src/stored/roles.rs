@@ -12,7 +12,7 @@ impl Camera {
     /// The secret key under which this encrypts.
     pub fn key_id(&self) -> KeyId {
         match &self.key {
-            EncryptionKey::Secret(key) => key.id(),
+            EncryptionKey::Secret(key) => key.key_id(),
             EncryptionKey::Public(key) => key.key_id(),
         }
     }
@@ -93,7 +93,7 @@ impl Server {
 impl Actuator {
     /// The secret key that this holds.
     pub fn key_id(&self) -> KeyId {
-        self.secret.id()
+        self.secret.key_id()
     }
 
     /// Appends the plan and the secret key.

@@ -16,7 +16,7 @@ impl Piece {
     /// # Errors
     /// None for a piece that a camera made.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        Ok(match &self.0 {
+        Ok(match &self.content {
             Sealed::Slots(ciphertext) => ciphertext.to_bytes()?,
             Sealed::Fast(block) => block.to_bytes()?,
         })
@@ -27,10 +27,11 @@ impl Piece {
     /// # Errors
     /// If the bytes are damaged or invalid, or are for another circuit or other parameters.
     pub fn from_bytes(bytes: &[u8], plan: &Plan) -> Result<Self> {
-        Ok(Self(match plan.circuit() {
+        let content = match plan.circuit() {
             Circuit::Fast => Sealed::Fast(Block::from_bytes(bytes, plan.params())?),
             _ => Sealed::Slots(Ciphertext::from_bytes(bytes, plan.params())?),
-        }))
+        };
+        Ok(Self { index: None, content })
     }
 }
 

@@ -1,8 +1,10 @@
 //! The three online roles in one process, and the loop that they close around a plant.
 
+mod timing;
+
 use std::time::Instant;
 
-use serde::Serialize;
+pub use timing::{RoleTimes, Timings, median};
 
 use crate::Result;
 use crate::frame::Frame;
@@ -11,68 +13,6 @@ use crate::plan::Plan;
 use crate::roles::{Actuator, Camera, Designer, Piece, Reading, Reply, Server};
 use crate::scenario::Scenario;
 use crate::trajectory::{Simulation, Step};
-
-/// The wall-clock milliseconds that each role spent on a frame.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct RoleTimes {
-    /// Packing and encrypting.
-    pub camera: f64,
-    /// The circuit.
-    pub server: f64,
-    /// Decrypting and dividing.
-    pub actuator: f64,
-    /// All three.
-    pub step: f64,
-}
-
-/// The times of a run of any length, in bounded memory: past 16,384 frames it keeps evenly spaced ones.
-#[derive(Debug, Clone, Default)]
-pub struct Timings {
-    kept: Vec<RoleTimes>,
-    /// log2 of the spacing.
-    thinning: u32,
-    count: usize,
-}
-
-impl Timings {
-    const MOST: usize = 1 << 14;
-
-    /// Adds a frame's times.
-    pub fn push(&mut self, times: RoleTimes) {
-        if self.count.trailing_zeros() >= self.thinning {
-            if self.kept.len() == Self::MOST {
-                self.kept = self.kept.iter().copied().step_by(2).collect();
-                self.thinning += 1;
-            }
-            self.kept.push(times);
-        }
-        self.count += 1;
-    }
-
-    /// How many frames there have been.
-    pub fn count(&self) -> usize {
-        self.count
-    }
-
-    /// The median of each field; zeros if there are no times.
-    pub fn median(&self) -> RoleTimes {
-        let of = |field: fn(&RoleTimes) -> f64| median(self.kept.iter().map(field).collect());
-        RoleTimes {
-            camera: of(|t| t.camera),
-            server: of(|t| t.server),
-            actuator: of(|t| t.actuator),
-            step: of(|t| t.step),
-        }
-    }
-}
-
-/// The median of `values`; zero if there are none.
-pub fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    let middle = |index: usize| values.get(index / 2).copied().unwrap_or(0.0);
-    (middle(values.len().saturating_sub(1)) + middle(values.len())) / 2.0
-}
 
 /// What came of one frame.
 #[derive(Debug, Clone)]
@@ -163,6 +103,15 @@ pub struct Record {
 }
 
 /// A scenario's plant under the encrypted controller.
+///
+/// ```
+/// use vfc::{closed_loop::ClosedLoop, scenario::Scenario};
+///
+/// let scenario = Scenario::load("paper-bfv")?;
+/// let mut stage = ClosedLoop::new(&scenario, &scenario.plan()?)?;
+/// assert_eq!(stage.step()?.step.u, [24.0]);
+/// # Ok::<(), vfc::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct ClosedLoop {
     world: Simulation,
@@ -177,8 +126,10 @@ impl ClosedLoop {
     /// If the scenario is not valid or does not fit the plan.
     pub fn new(scenario: &Scenario, plan: &Plan) -> Result<Self> {
         scenario.validate()?;
+        let world = Simulation::new(scenario);
+        plan.task().admit_frame(&world.frame())?;
         let pipeline = Pipeline::new(plan, &scenario.gain, scenario.seed)?;
-        Ok(Self { world: Simulation::new(scenario), gain: scenario.gain.clone(), pipeline })
+        Ok(Self { world, gain: scenario.gain.clone(), pipeline })
     }
 
     /// The roles.
@@ -189,7 +140,7 @@ impl ClosedLoop {
     /// Takes a frame, computes u under encryption, and drives the plant with it.
     ///
     /// # Errors
-    /// If the scenario's frames are not the plan's.
+    /// If the reply is implausible, or a study's u is not finite.
     pub fn step(&mut self) -> Result<Record> {
         let (k, y, frame) = (self.world.k(), self.world.output(), self.world.frame());
         let outcome = self.pipeline.process(&frame)?;
