@@ -1,9 +1,25 @@
-//! The ring's kernels on every back end that the processor has, one limb at a time.
+//! The ring's kernels on every back end that the processor has, one limb at a time, and the
+//! speed of the memory that keys are read from.
 
 use std::error::Error;
+use std::hint::black_box;
 
-use criterion::Criterion;
+use criterion::{Criterion, Throughput};
 use vfc_ring::{Backend, Modulus, Ntt, Poly, Ring, Sampler, Transform, find_primes};
+
+/// Reads as many limbs as the paper's nine Galois keys have, and does next to nothing with them.
+fn memory(criterion: &mut Criterion, random: &mut Sampler) -> Result<(), Box<dyn Error>> {
+    let ring = Ring::new(16384, &find_primes(16384, &[49; 10], &[])?)?;
+    let keys: Vec<_> = (0..90).map(|_| Poly::<Ntt>::uniform(&ring, &random.seed())).collect();
+    let read = || {
+        let limbs = black_box(&keys).iter().flat_map(Poly::residues);
+        limbs.fold(0, |all, (_, limb)| limb.iter().fold(all, |all, word| all ^ word))
+    };
+    let bytes = 8 * keys.len() * ring.limbs() * ring.degree();
+    let mut group = criterion.benchmark_group("memory");
+    group.throughput(Throughput::Bytes(bytes as u64)).bench_function("read", |b| b.iter(read));
+    Ok(())
+}
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut criterion = Criterion::default().configure_from_args();
@@ -28,6 +44,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             }
         }
     }
+    memory(&mut criterion, &mut random)?;
     criterion.final_summary();
     Ok(())
 }
