@@ -1,7 +1,10 @@
 //! Provisioning, inspecting, and what each command refuses.
 
 use std::fs;
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixDatagram;
+use std::process::Stdio;
 
 use vfc_tests::{Ran, Scratch, root};
 
@@ -87,4 +90,17 @@ fn the_plant_writes_a_frame_for_each_line_and_names_a_bad_one() {
         let ran = plant(bad);
         assert!(ran.status == Some(2) && ran.stderr.contains("input line 1"), "{}", ran.stderr);
     }
+}
+
+#[test]
+fn the_plant_writes_a_frame_at_once_even_if_a_pixel_is_a_newline() {
+    // A datagram socket shows where each write ends.
+    let (folder, (ours, theirs)) = (Scratch::default(), UnixDatagram::pair().unwrap());
+    let mut plant = folder.command("plant");
+    assert!(plant.stdin(Stdio::null()).stdout(OwnedFd::from(theirs)).status().unwrap().success());
+    let (frame, mut write) = (pgm(30.0), [0; 1024]);
+    assert!(frame[frame.len() - 500..].contains(&b'\n'));
+    ours.set_nonblocking(true).unwrap();
+    let length = ours.recv(&mut write).unwrap();
+    assert_eq!(write[..length], frame);
 }

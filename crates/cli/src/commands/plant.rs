@@ -36,6 +36,15 @@ impl Args {
                 let _ = io::stderr().write_all((line + "\n").as_bytes());
             }
         };
-        Ok(vfc_net::plant::run(&scenario, io::stdin().lock(), io::stdout().lock(), log)?)
+        Ok(vfc_net::plant::run(&scenario, io::stdin().lock(), unbuffered_stdout()?, log)?)
     }
+}
+
+/// `Stdout` would split a frame at a pixel of value 10, a newline. A camera killed between the two
+/// writes would then leave half a frame in the pipe for its successor.
+fn unbuffered_stdout() -> io::Result<impl Write> {
+    #[cfg(unix)]
+    return std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(std::fs::File::from);
+    #[cfg(not(unix))]
+    Ok(io::stdout())
 }
