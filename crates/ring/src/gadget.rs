@@ -80,6 +80,13 @@ impl Gadget {
         self.runs(limbs).flat_map(ranges).collect()
     }
 
+    /// log2 of the place value of each of those digits, within its prime or its run of primes.
+    #[doc(hidden)]
+    pub fn log_places(&self, limbs: usize) -> Vec<f64> {
+        let places = |run: Run| (0..run.parts).map(move |part| f64::from(part * run.width));
+        self.runs(limbs).flat_map(places).collect()
+    }
+
     /// The factor of digit `digit` modulo `q`; zero for a prime that is not the gadget's.
     pub fn factor(&self, digit: usize, q: &Modulus) -> u64 {
         let mut places =

@@ -77,9 +77,12 @@ pub(super) fn failure(guarantee: &Guarantee, measured: f64, size: Size) -> Optio
         return None;
     }
     if guarantee.params().plain_modulus().is_some() {
-        let advice = "enlarge Q (and N, to stay secure), or lower t";
-        let missing = -guarantee.bits();
-        return Some(words(&Error::NoiseExhausted { operation: "", missing, advice }));
+        return Some(match guarantee.check_noise("") {
+            Err(error) => words(&error),
+            Ok(()) => "the guarantee failed, as it may with the probability that was allowed; \
+                       ask for more bits with --failure"
+                .into(),
+        });
     }
     let (error, fits) = ((-measured).exp2(), fits(guarantee, size));
     Some(match guarantee.check("") {

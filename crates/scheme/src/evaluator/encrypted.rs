@@ -215,7 +215,7 @@ impl Engine for Encrypted {
             }
             Op::MulInteger(factor) => times(parts, crate::op::centered_factor(params, factor))?,
             Op::MulPlain(plain) if plain.is_ckks_constant() => {
-                let factor = (plain.norms().range.low * x.guarantee.factor_scale()).round();
+                let factor = x.guarantee.constant_factor(plain);
                 times(parts, |q: &Modulus| float_residue(factor, q))?
             }
             Op::MulPlain(plain) => {
@@ -240,7 +240,7 @@ impl Engine for Encrypted {
             Op::Rescale => each(parts, |part| part.scale_round(1, ring))?,
             Op::Truncate(_) => each(parts, |part| part.restrict(ring))?,
             Op::Raise(scale) => {
-                times(parts, |q: &Modulus| float_residue((scale / x.guarantee.scale).round(), q))?
+                times(parts, |q: &Modulus| float_residue(x.guarantee.raising_factor(scale), q))?
             }
         };
         Ok(derived(x, result, parts))

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::engine::{Engine, Run, expect_slots};
 use super::{Op, Turn, check_sum_length};
 use crate::op::fourfold_widths;
-use crate::{Error, Result};
+use crate::{Error, Guarantee, Result};
 
 impl<E: Engine> Run<'_, E> {
     pub(super) fn rotations(&self, x: &E::Item, steps: &[i64]) -> Result<Vec<E::Item>> {
@@ -75,7 +75,7 @@ impl<E: Engine> Run<'_, E> {
 
     /// x + turn(y), for each pair.
     fn add_turned(&self, xs: &[E::Item], ys: &[E::Item], turn: Turn) -> Result<Vec<E::Item>> {
-        let one = |(x, y)| self.step(x, Op::Add(&self.step(y, Op::Turn(turn))?, 1));
+        let one = |(x, y)| self.add_turn(x, y, turn);
         if self.engine.is_heavy() && xs.len() > 1 && rayon::current_num_threads() > 1 {
             xs.par_iter().zip(ys).map(one).collect()
         } else {
@@ -87,12 +87,24 @@ impl<E: Engine> Run<'_, E> {
     fn add_turns(&self, x: &E::Item, turns: &[Turn]) -> Result<E::Item> {
         let own = E::guarantee(x);
         let result = turns.iter().try_fold(own.clone(), |sum, &turn| {
-            self.after(&sum, Op::Add(&self.after(own, Op::Turn(turn))?, 1))
+            self.after_adding(&sum, &self.after(own, Op::Turn(turn))?)
         })?;
         self.engine.add_turns(x, turns, result).unwrap_or_else(|| {
-            turns.iter().try_fold(x.clone(), |sum, &turn| {
-                self.step(&sum, Op::Add(&self.step(x, Op::Turn(turn))?, 1))
-            })
+            turns.iter().try_fold(x.clone(), |sum, &turn| self.add_turn(&sum, x, turn))
         })
+    }
+
+    /// x + turn(y), where both are sums of slots of one value.
+    fn add_turn(&self, x: &E::Item, y: &E::Item, turn: Turn) -> Result<E::Item> {
+        let turned = self.step(y, Op::Turn(turn))?;
+        let result = self.after_adding(E::guarantee(x), E::guarantee(&turned))?;
+        self.engine.apply(x, Op::Add(&turned, 1), result)
+    }
+
+    /// The guarantee of one step of a sum of slots.
+    fn after_adding(&self, sum: &Guarantee, turned: &Guarantee) -> Result<Guarantee> {
+        let mut result = self.after(sum, Op::Add(turned, 1))?;
+        result.mask = result.mask.holding(turned.mask);
+        Ok(result)
     }
 }

@@ -3,11 +3,14 @@
 //! The first form has a magnitude, and one figure for all of BFV's noise. It is written where that
 //! loses nothing: for a fresh BFV encryption, and for CKKS values in a disc. The second has an
 //! interval, and each kind of BFV's noise. Both have one size.
+//!
+//! Neither says how the mask came about. So a loaded mask counts as uniform only if the figures are
+//! those of a fresh encryption.
 
 use super::size::GUARANTEE;
 use super::{Reader, Writer, invalid};
 use crate::guarantee::sources::log_unit;
-use crate::guarantee::{BfvBound, CkksBound, Random};
+use crate::guarantee::{BfvBound, CkksBound, MaskState, Random};
 use crate::logs::log_sum;
 use crate::range::Range;
 use crate::{Guarantee, KeyKind, Packing, Params, Result};
@@ -68,8 +71,20 @@ impl Guarantee {
         fresh.into_iter().find(|(_, fresh)| *fresh == self.bfv).map(|(whole, _)| whole)
     }
 
+    /// Whether the figures are a fresh encryption's. Every CKKS operation adds some bias, unless
+    /// the values are all zero.
+    fn is_fresh(&self) -> bool {
+        let params = &self.params;
+        let is_untouched = if params.is_ckks() {
+            self.ckks.bias == 0.0 && self.range.magnitude() > 0.0
+        } else {
+            fresh_bounds(params).iter().any(|(_, fresh)| *fresh == self.bfv)
+        };
+        is_untouched && self.level == params.top_level()
+    }
+
     pub(super) fn write(&self, out: &mut Writer) {
-        let Self { params: _, packing, level, scale, range, mut bfv, ckks } = *self;
+        let Self { packing, level, scale, range, mut bfv, ckks, .. } = *self;
         let form = if packing == Packing::Coefficients { COEFFICIENTS } else { 0 };
         out.u8(level as u8);
         if let Some(whole) = self.first_form() {
@@ -107,6 +122,8 @@ impl Guarantee {
             range: Range::between(first, second),
             bfv: BfvBound::ZERO,
             ckks: CkksBound::ZERO,
+            mask: MaskState::UNKNOWN,
+            other_share: 1.0,
         };
         let mut is_valid = form <= COEFFICIENTS | SECOND_FORM;
         if form & SECOND_FORM == 0 {
@@ -135,6 +152,9 @@ impl Guarantee {
             }
         }
         if is_valid && guarantee.is_well_formed() {
+            if guarantee.is_fresh() {
+                guarantee.mask = MaskState::FRESH;
+            }
             Ok((guarantee, bytes))
         } else {
             Err(invalid("the packing, scale or bounds are impossible for the parameters"))

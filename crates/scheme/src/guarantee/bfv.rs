@@ -4,12 +4,14 @@
 //!
 //! - *White* noise comes from errors and masks, and no choice lines it up.
 //! - *Chosen* noise is rounding that the message decides, as of Q·m/t. It is bounded for the worst
-//!   message, since a plaintext product can add it up coherently.
+//!   message, since a plaintext product can add it up coherently. The digits and the rounding of a
+//!   short mask are open to choice in the same way.
 //! - *Aimed* noise is chosen noise after a product of ciphertexts. The key and a mask have made it
 //!   random, but all its power can still be at one root.
 
+use super::shaped::Shaped;
 use super::sources::{Source, UNIFORM_VARIANCE, log_plain_modulus, log_unit, secret_power};
-use super::tails;
+use super::{MAX_LOG_SCALE, tails};
 use crate::distributions::TERNARY_VARIANCE;
 use crate::logs::log_sum;
 use crate::op::{Op, centered_factor};
@@ -124,6 +126,16 @@ impl BfvBound {
         self.plus(Self::chosen(log_unit(params, level) - 1.0))
     }
 
+    /// Adds noise of a chosen shape, for the worst key that is not too rare to count.
+    fn with_shaped(self, params: &Params, level: usize, shaped: Shaped) -> Self {
+        let log_deviation = shaped.log_deviation + log_unit(params, level);
+        self.plus(Self {
+            log_peak: log_deviation + tails::log_shaped_peak(params, shaped.key_power),
+            log_rms: log_deviation + tails::log_shaped_rms(params, shaped.key_power),
+            ..Self::ZERO
+        })
+    }
+
     fn times_phase(self, params: &Params) -> Self {
         let aimed = self.aimed.plus(Random::bare(self.log_rms)).times_phase(params);
         Self { white: self.white.times_phase(params), aimed, ..Self::ZERO }
@@ -131,7 +143,8 @@ impl BfvBound {
 
     /// v·Φ′ + v′·Φ − v·v′, and the rounding τ₀ + τ₁·s + τ₂·s².
     fn tensor(self, other: Self, params: &Params, level: usize) -> Self {
-        let largest = other.log_bound(params).min(log_plain_modulus(params)).exp2();
+        // Past a half the product is lost anyway, and v·v′ would only overstate what Q lacks.
+        let largest = other.log_bound(params).min(-1.0).exp2();
         let (sum, h) = (params.degree() as f64 * largest, secret_power(params));
         // The mean of |s|⁴ is twice the square of that of |s|².
         let variance = UNIFORM_VARIANCE * (1.0 + h + 2.0 * h * h);
@@ -146,9 +159,15 @@ impl BfvBound {
             .with_half(params, level)
     }
 
-    /// The bound after `op`, whose result is at `level`.
-    pub(crate) fn after(self, params: &Params, op: &Op<'_, Self>, level: usize) -> Self {
-        let mut next = match *op {
+    /// The bound after `op`, whose result is at `level`, and which may add `shaped` noise.
+    pub(super) fn after(
+        self,
+        params: &Params,
+        op: &Op<'_, Self>,
+        level: usize,
+        shaped: &[Shaped],
+    ) -> Self {
+        let usual = match *op {
             Op::Add(other, _) => self.plus(*other),
             Op::AddPlain(_) => self.with_half(params, level),
             Op::MulInteger(factor) => {
@@ -165,9 +184,20 @@ impl BfvBound {
             }
             Op::Truncate(_) | Op::Raise(_) => self,
         };
-        // Noise is at most t/2, so a larger bound says nothing more, and must not grow without end.
-        next.logs().into_iter().for_each(|log| *log = log.min(log_plain_modulus(params)));
+        let mut next = shaped.iter().fold(usual, |sum, &x| sum.with_shaped(params, level, x));
+        // Noise is at most t/2. A larger bound still tells how much Q lacks, but must stay finite.
+        next.logs().into_iter().for_each(|log| *log = log.min(MAX_LOG_SCALE));
         next
+    }
+
+    /// log2 of the sum of the three kinds' root mean squares.
+    pub(super) fn log_size(&self) -> f64 {
+        log_sum(log_sum(self.white.log_deviation, self.aimed.log_deviation), self.log_rms)
+    }
+
+    /// −log2(2‖v‖∞) at the bound, however far below zero.
+    pub(super) fn budget(&self, params: &Params) -> f64 {
+        -1.0 - self.log_bound(params)
     }
 
     pub(crate) fn logs(&mut self) -> [&mut f64; 4] {

@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use super::shaped::Shaped;
 use super::sources::Source;
 use super::tails;
 use crate::{KeyKind, Params, Plaintext};
@@ -89,6 +90,14 @@ impl CkksBound {
         self.with_white(source_error(params, source, scale))
     }
 
+    /// Adds noise of a chosen shape. A polynomial has at most N/√2 times its root mean square at one
+    /// root, and the key is a Gaussian there: CKKS rounds no part that multiplies s².
+    pub(super) fn with_shaped(self, params: &Params, shaped: &[Shaped], scale: f64) -> Self {
+        let deviation: f64 = shaped.iter().map(|noise| noise.log_deviation.exp2()).sum();
+        let at_one_root = deviation * params.degree() as f64 * FRAC_1_SQRT_2;
+        self.with_white(at_one_root * tails::complex_product(params, 1) / scale)
+    }
+
     /// With a mask, rescaling rounds at random. With none, as in x − x + m, the message decides
     /// how, as it does in an encoding.
     pub(super) fn with_rescaling(self, params: &Params, scale: f64) -> Self {
@@ -96,7 +105,7 @@ impl CkksBound {
         self.with_white(random.max(encoding_error(params, scale)))
     }
 
-    fn total(self) -> f64 {
+    pub(super) fn total(self) -> f64 {
         self.slot + self.bias
     }
 

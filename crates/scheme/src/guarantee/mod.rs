@@ -1,8 +1,11 @@
 //! What is known of a ciphertext without any key.
 
+pub(crate) mod advice;
 mod bfv;
 mod ckks;
+mod mask;
 mod rules;
+mod shaped;
 pub(crate) mod sources;
 pub(crate) mod tails;
 
@@ -10,12 +13,14 @@ use std::fmt;
 
 pub(crate) use bfv::{BfvBound, Random};
 pub(crate) use ckks::CkksBound;
+pub(crate) use mask::MaskState;
 use sources::log_plain_modulus;
 
 use crate::range::{MAX_MAGNITUDE, Range};
 use crate::{Bound, Error, KeyKind, Packing, Params, Plaintext, Result};
 
-/// CKKS scales stay within 2^±this, so that scaled values are finite doubles.
+/// CKKS scales stay within 2^±this, so that scaled values are finite doubles. Bounds on BFV's
+/// noise stop growing there too.
 const MAX_LOG_SCALE: f64 = 480.0;
 
 /// A value's level and scale, with bounds on its range and its noise.
@@ -32,7 +37,7 @@ const MAX_LOG_SCALE: f64 = 480.0;
 /// assert_eq!((x.guarantee().magnitude(), x.guarantee().headroom_bits()), (Some(1024.0), 5.0));
 /// # Ok::<(), vfc_scheme::Error>(())
 /// ```
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Guarantee {
     pub(crate) params: Params,
     pub(crate) packing: Packing,
@@ -43,6 +48,21 @@ pub struct Guarantee {
     /// The bound of the other scheme is zero.
     pub(crate) bfv: BfvBound,
     pub(crate) ckks: CkksBound,
+    /// This and the next field follow from the value's history, and are not stored.
+    pub(crate) mask: MaskState,
+    /// The share of the noise that is not from the digits of key switching.
+    pub(crate) other_share: f64,
+}
+
+/// Guarantees are equal if they promise the same, however they came about.
+impl PartialEq for Guarantee {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { params, packing, level, scale, range, bfv, ckks, mask: _, other_share: _ } =
+            self;
+        (params, packing, level, scale)
+            == (&other.params, &other.packing, &other.level, &other.scale)
+            && (range, bfv, ckks) == (&other.range, &other.bfv, &other.ckks)
+    }
 }
 
 impl Guarantee {
@@ -69,8 +89,17 @@ impl Guarantee {
         } else {
             (BfvBound::fresh(params, kind), CkksBound::ZERO)
         };
-        let (level, scale) = (params.top_level(), params.scale());
-        Ok(Self { params: params.clone(), packing, level, scale, range, bfv, ckks })
+        Ok(Self {
+            params: params.clone(),
+            packing,
+            level: params.top_level(),
+            scale: params.scale(),
+            range,
+            bfv,
+            ckks,
+            mask: MaskState::FRESH,
+            other_share: 1.0,
+        })
     }
 
     /// The guarantee of an encryption of `plain`, which only has to keep its promise.
@@ -148,7 +177,7 @@ impl Guarantee {
     /// The guaranteed bits: BFV's noise budget, or the precision of CKKS's worst slot.
     pub fn bits(&self) -> f64 {
         if !self.params.is_ckks() {
-            return self.clamp_bits(-1.0 - self.bfv.log_bound(&self.params));
+            return self.clamp_bits(self.bfv.budget(&self.params));
         }
         let mut error = self.ckks.error(&self.params, self.range.magnitude());
         if self.headroom_bits() <= 0.0 {
@@ -207,31 +236,44 @@ impl Guarantee {
     /// # Errors
     /// [`Error::Overflow`], [`Error::Headroom`] or [`Error::NoiseExhausted`], naming `operation`.
     pub fn check(&self, operation: &'static str) -> Result<()> {
-        let (spare, advice) = if let Some(t) = self.params.plain_modulus() {
+        if let Some(t) = self.params.plain_modulus() {
             let (magnitude, limit) = (self.range.magnitude(), self.limit(t));
             if magnitude.is_finite() && magnitude as u128 > limit {
                 return Err(Error::Overflow { operation, magnitude, limit });
             }
-            (self.bits(), "enlarge Q (and N, to stay secure), or lower t")
         } else {
             let (needed, available) = (self.ckks_width(), self.log_modulus());
             if needed >= available {
                 return Err(Error::Headroom { operation, needed, available });
             }
-            if self.scale < self.params.scale().sqrt() {
-                (self.bits(), "the scale has lost half its bits; rescale only after a product")
-            } else {
-                (
-                    self.bits() + self.range.magnitude().max(1.0).log2(),
-                    "enlarge the scale and the primes, or the special primes",
-                )
-            }
+        }
+        self.check_noise(operation)
+    }
+
+    /// The part of [`check`](Self::check) that concerns the noise, whether or not the values wrap.
+    ///
+    /// # Errors
+    /// [`Error::NoiseExhausted`], with the whole shortfall, where [`bits`](Self::bits) ends at
+    /// −log2 t. Its advice follows the largest source of the noise.
+    pub fn check_noise(&self, operation: &'static str) -> Result<()> {
+        let is_ckks = self.params.is_ckks();
+        let has_lost_scale = is_ckks && self.scale < self.params.scale().sqrt();
+        let spare = if !is_ckks {
+            self.bfv.budget(&self.params)
+        } else if has_lost_scale {
+            self.bits()
+        } else {
+            self.bits() + self.range.magnitude().max(1.0).log2()
         };
         if spare > 0.0 {
-            Ok(())
-        } else {
-            Err(Error::NoiseExhausted { operation, missing: -spare, advice })
+            return Ok(());
         }
+        let advice = if has_lost_scale {
+            "the scale has lost half its bits; rescale only after a product"
+        } else {
+            advice::advice(is_ckks, self.other_share, -spare)
+        };
+        Err(Error::NoiseExhausted { operation, missing: -spare, advice })
     }
 }
 

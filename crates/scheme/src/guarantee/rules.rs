@@ -1,10 +1,12 @@
 //! The guarantee after each step.
 
-use super::sources::Source;
-use super::{CkksBound, Guarantee, MAX_LOG_SCALE};
-use crate::op::Op;
+use super::shaped::Shaped;
+use super::sources::{Source, log_unit, secret_power};
+use super::{CkksBound, Guarantee, MAX_LOG_SCALE, MaskState};
+use crate::encoding::float_residue;
+use crate::op::{Op, centered_factor};
 use crate::range::{MAX_MAGNITUDE, Range};
-use crate::{Error, KeyKind, Packing, Result};
+use crate::{Error, KeyKind, Packing, Plaintext, Result};
 
 impl Guarantee {
     /// The scale of a plaintext that multiplies this value. Following the value's own, as a second
@@ -43,7 +45,8 @@ impl Guarantee {
         if other_packing != self.packing {
             return Err(Error::PackingMismatch);
         }
-        let mut result = Self { range: self.range_after(&op), ..self.clone() };
+        let mut result =
+            Self { range: self.range_after(&op), mask: self.mask_after(&op), ..self.clone() };
         match op {
             Op::MulPlain(_) => result.scale *= self.factor_scale(),
             Op::Tensor(y) => result.scale *= y.scale,
@@ -63,12 +66,86 @@ impl Guarantee {
                 result.scale.log2()
             )));
         }
+        let shaped = self.shaped_by(&op, result.mask);
         if self.params.is_ckks() {
-            result.ckks = self.ckks_after(&op, &result);
+            result.ckks = self.ckks_after(&op, &result, &shaped);
         } else {
-            result.bfv = self.bfv.after(&self.params, &op.map(|y| &y.bfv), result.level);
+            result.bfv = self.bfv.after(&self.params, &op.map(|y| &y.bfv), result.level, &shaped);
         }
+        result.other_share = self.other_share_after(&op, &result);
         Ok(result)
+    }
+
+    /// The whole number that stands for the CKKS constant `plain` in a product with this value.
+    pub(crate) fn constant_factor(&self, plain: &Plaintext) -> f64 {
+        (plain.norms().range.low * self.factor_scale()).round()
+    }
+
+    /// The whole number that raises this value's scale to about `scale`.
+    pub(crate) fn raising_factor(&self, scale: f64) -> f64 {
+        (scale / self.scale).round()
+    }
+
+    fn mask_after(&self, op: &Op<'_, Self>) -> MaskState {
+        let (params, own) = (&self.params, self.mask);
+        let times = |factor: f64| own.times_integer(params, |q| float_residue(factor, q));
+        match *op {
+            Op::Add(y, 1) if std::ptr::eq(self, y) => times(2.0),
+            Op::Add(y, _) => own.plus(y.mask),
+            Op::AddPlain(_) | Op::Truncate(_) => own,
+            Op::MulInteger(factor) => {
+                own.times_integer(params, |q| q.reduce_signed(centered_factor(params, factor)))
+            }
+            Op::MulPlain(plain) if plain.is_ckks_constant() => times(self.constant_factor(plain)),
+            Op::MulPlain(_) => own.times_polynomial(),
+            Op::Raise(scale) => times(self.raising_factor(scale)),
+            Op::Tensor(y) if params.is_ckks() => own.exact_tensor(y.mask, std::ptr::eq(self, y)),
+            Op::Tensor(y) => own.scaled_tensor(y.mask),
+            Op::Relinearize => own.relinearized(params),
+            Op::Turn(_) => own.turned(params),
+            Op::Rescale => own.rounded(),
+        }
+    }
+
+    /// log2 of the bound on the root mean square of the mask, should it be short; `None` if it
+    /// cannot be. A short mask is a rounding ρ, and ρ·s is part of the noise that is bounded here.
+    fn log_short_mask(&self) -> Option<f64> {
+        let params = &self.params;
+        self.mask.may_be_short().then(|| {
+            let log_noise = if params.is_ckks() {
+                // The slots' root mean square is √N times that of the coefficients.
+                (self.ckks.total() * self.scale / (params.degree() as f64).sqrt()).log2()
+            } else {
+                self.bfv.log_bound(params) - log_unit(params, self.level)
+            };
+            log_noise - secret_power(params).log2() / 2.0
+        })
+    }
+
+    fn shaped_by_key_switch(&self) -> Vec<Shaped> {
+        let noise = |log_mask| Shaped::key_switch(&self.params, self.level, log_mask);
+        Vec::from_iter(self.log_short_mask().map(noise))
+    }
+
+    /// The noise that `op` may add beyond that of uniform masks. Its result's mask is `result`.
+    fn shaped_by(&self, op: &Op<'_, Self>, result: MaskState) -> Vec<Shaped> {
+        let params = &self.params;
+        match *op {
+            Op::Relinearize | Op::Turn(_) => self.shaped_by_key_switch(),
+            Op::Rescale => {
+                let noise = |log_mask| Shaped::rescaling(params, self.level, log_mask);
+                Vec::from_iter(self.log_short_mask().map(noise))
+            }
+            Op::Tensor(_) if !params.is_ckks() => Shaped::tensor(params, result.spread),
+            // These are exact modulo Q.
+            Op::Tensor(_)
+            | Op::Add(..)
+            | Op::AddPlain(_)
+            | Op::MulInteger(_)
+            | Op::MulPlain(_)
+            | Op::Truncate(_)
+            | Op::Raise(_) => Vec::new(),
+        }
     }
 
     fn range_after(&self, op: &Op<'_, Self>) -> Range {
@@ -90,7 +167,7 @@ impl Guarantee {
     }
 
     /// The bound after `op`. `result` has its level, scale and range.
-    fn ckks_after(&self, op: &Op<'_, Self>, result: &Self) -> CkksBound {
+    fn ckks_after(&self, op: &Op<'_, Self>, result: &Self, shaped: &[Shaped]) -> CkksBound {
         let (params, own) = (self.params(), self.ckks);
         let next = match *op {
             Op::Add(y, _) => {
@@ -116,6 +193,7 @@ impl Guarantee {
                 own.times(1.0 + drift).with_bias(self.range.magnitude() * drift)
             }
         };
+        let next = next.with_shaped(params, shaped, result.scale);
         // Each step rounds the scale and the true value once. The cap keeps products finite.
         let CkksBound { slot, spread, bias } =
             next.with_bias(result.range.magnitude() * f64::EPSILON);
@@ -127,6 +205,7 @@ impl Guarantee {
         if self.params.is_ckks() {
             let switch = Source::key_switch(&x.params, x.level, 1);
             let switch = CkksBound::ZERO.with(&x.params, switch, x.scale);
+            let switch = switch.with_shaped(&x.params, &x.shaped_by_key_switch(), x.scale);
             self.ckks = self.ckks.of_sum(x.ckks, length as f64, switch);
         }
     }
@@ -142,10 +221,11 @@ impl Guarantee {
     /// The guarantee after adding a public-key encryption of zero.
     pub(crate) fn rerandomized(&self) -> Self {
         let (params, zero) = (&self.params, Source::encryption(&self.params, KeyKind::Public));
+        let remasked = Self { mask: self.mask.remasked(), ..self.clone() };
         if params.is_ckks() {
-            Self { ckks: self.ckks.with(params, zero, self.scale), ..self.clone() }
+            Self { ckks: self.ckks.with(params, zero, self.scale), ..remasked }
         } else {
-            Self { bfv: self.bfv.with(params, self.level, zero), ..self.clone() }
+            Self { bfv: self.bfv.with(params, self.level, zero), ..remasked }
         }
     }
 }

@@ -42,6 +42,11 @@ impl Source {
         log_sum(self.with_secret, self.with_errors)
     }
 
+    /// The share of a key switch's deviation that narrower digits would leave.
+    pub(crate) fn rounding_share(&self) -> f64 {
+        ((log_sum(self.bare, self.with_secret) - self.log_variance()) / 2.0).exp2()
+    }
+
     /// τ₀ + τ₁·s, from rounding both parts of a ciphertext.
     pub(crate) fn rounding(params: &Params) -> Self {
         let with_secret = (UNIFORM_VARIANCE * secret_power(params)).log2();
@@ -74,7 +79,11 @@ impl Source {
 
     /// (Σ dᵢ·eᵢ)/P over the centred digits of `inputs` polynomials at `level`.
     pub(crate) fn key_switch(params: &Params, level: usize, inputs: usize) -> Self {
-        let ranges = params.gadget().log_ranges(level + 1);
+        Self::of_digits(params, &params.gadget().log_ranges(level + 1), inputs)
+    }
+
+    /// The same for digits that are uniform on 2^`ranges`.
+    pub(crate) fn of_digits(params: &Params, ranges: &[f64], inputs: usize) -> Self {
         let total = |power: f64| {
             ranges.iter().fold(f64::NEG_INFINITY, |sum, range| log_sum(sum, power * range))
         };
@@ -82,7 +91,7 @@ impl Source {
             * params.degree() as f64
             * params.distributions().sigma.powi(2)
             * UNIFORM_VARIANCE;
-        let errors = inputs as f64 * (2.0 * total(2.0) - total(4.0)).exp2();
+        let errors = inputs as f64 * (2.0 * total(2.0) - total(4.0)).exp2().max(1.0);
         Self { with_errors: total(2.0) + each.log2(), errors, ..Self::bare(0.0) }
             .over_special(params)
     }

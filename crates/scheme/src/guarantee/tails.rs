@@ -51,6 +51,18 @@ pub(crate) fn log_aimed_root(params: &Params, key_power: u16, mask_power: u16) -
     log_amplitude(params, &[key_power.into(), mask_power.into()]) + 0.5
 }
 
+/// log2 of the bound on the root mean square of any polynomial times `key_power` factors of a key,
+/// over its mean. At worst the polynomial lies at one root, where the key may be unusually large.
+pub(super) fn log_shaped_rms(params: &Params, key_power: u16) -> f64 {
+    log_amplitude(params, &[key_power.into()])
+}
+
+/// The same for a coefficient, which is Gaussian if it is linear in the key.
+pub(super) fn log_shaped_peak(params: &Params, key_power: u16) -> f64 {
+    let gaussian = log_gaussian(params);
+    if key_power == 1 { gaussian } else { log_sum(gaussian, log_aimed_root(params, key_power, 0)) }
+}
+
 /// log2 of the bound on a coefficient of white noise, which is large either as a Gaussian is or
 /// through one root alone.
 pub(crate) fn log_coefficient(params: &Params, key_power: u16, mask_power: u16) -> f64 {

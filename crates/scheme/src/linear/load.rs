@@ -1,5 +1,6 @@
 //! The noise and range of an inner product, from its shape.
 
+use crate::guarantee::advice::advice;
 use crate::guarantee::sources::{Source, log_plain_modulus, log_unit};
 use crate::guarantee::tails;
 use crate::logs::log_sum;
@@ -88,6 +89,11 @@ impl Load {
     /// # Errors
     /// For CKKS parameters, or a length that is negative or not finite.
     pub fn guaranteed_bits(&self, params: &Params) -> Result<f64> {
+        Ok(self.budget(params)?.max(-1.0 - log_plain_modulus(params)))
+    }
+
+    /// The guaranteed budget, however far below zero.
+    fn budget(&self, params: &Params) -> Result<f64> {
         let [gaussian, heavy] = self.log_variances(params)?;
         // The real part of a complex value has half its variance.
         let heavy_tail = tails::complex_product(params, 2).log2() + 0.5;
@@ -97,7 +103,7 @@ impl Load {
         );
         // Decoding in fixed point falls short by up to four of its last places.
         let bound = log_sum(bound, 2.0 - f64::from(params.linear_scaling()?.point));
-        Ok((-1.0 - bound).max(-1.0 - log_plain_modulus(params)))
+        Ok(-1.0 - bound)
     }
 
     /// Refuses parameters under which the sample could decrypt wrongly.
@@ -105,16 +111,16 @@ impl Load {
     /// # Errors
     /// [`Error::Overflow`] or [`Error::NoiseExhausted`], or as for [`predicted_bits`](Self::predicted_bits).
     pub fn check(&self, params: &Params) -> Result<()> {
-        let (operation, bits) = ("inner product", self.guaranteed_bits(params)?);
+        let (operation, bits) = ("inner product", self.budget(params)?);
         let limit = params.plain_modulus().map_or(0, |t| (t - 1) / 2);
         if self.magnitude > limit {
             return Err(Error::Overflow { operation, magnitude: self.magnitude as f64, limit });
         }
-        let advice = "enlarge Q (and N, to stay secure), use more digits, or lower t";
         if bits > 0.0 {
-            Ok(())
-        } else {
-            Err(Error::NoiseExhausted { operation, missing: -bits, advice })
+            return Ok(());
         }
+        let other_share = (bits - Self { columns: 0, ..*self }.budget(params)?).exp2();
+        let advice = advice(false, other_share, -bits);
+        Err(Error::NoiseExhausted { operation, missing: -bits, advice })
     }
 }

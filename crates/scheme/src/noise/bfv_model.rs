@@ -11,6 +11,7 @@ use super::Shares;
 use super::extreme::{expected_log_max, gaussian_tail, heavy_tail_shortfall, peak_excess};
 use super::filter::{Filter, Place, compose, invert, place_of};
 use super::identity::{Mask, name, plain_name, signed_name};
+use super::short::MaskSize;
 use crate::guarantee::sources::{
     Source, UNIFORM_VARIANCE, log_plain_modulus, log_unit, secret_power,
 };
@@ -246,7 +247,7 @@ impl BfvModel {
         let (mut model, n, h) = (Self::default(), params.degree() as f64, secret_power(params));
         let phase = log_plain_modulus(params).exp2() * (n * UNIFORM_VARIANCE * (h + 1.0)).sqrt();
         for ((noise, _), (_, mask)) in [(operands[0], operands[1]), (operands[1], operands[0])] {
-            let (factor, sign) = mask.derive("phase");
+            let (factor, sign) = mask.phase();
             let mut terms = noise.single_taps(params);
             for term in &mut terms {
                 term.multiply(factor, params.row());
@@ -283,6 +284,10 @@ impl BfvModel {
         } else {
             self.clone()
         };
+        let mask_size = |key_power, level| {
+            let noise = || (self.log_deviation(params) - log_unit(params, level), self.shares());
+            MaskSize::of(params, masks[0], key_power, noise)
+        };
         match *op {
             Op::Add(other, sign) => next.add_scaled(other, sign as f64),
             Op::AddPlain(plain) => next.inject_encoding(params, level, plain),
@@ -294,8 +299,8 @@ impl BfvModel {
             Op::Relinearize => next.inject(
                 params,
                 level,
-                (Source::key_switch(params, level, 1), Shares::KEY_SWITCHING),
-                masks[2].derive(level),
+                (mask_size(2, level).key_switch(params, level).source, Shares::KEY_SWITCHING),
+                masks[0].derive(("relinearize", level)),
                 name("square"),
             ),
             Op::Turn(turn) => {
@@ -306,16 +311,16 @@ impl BfvModel {
                 next.inject(
                     params,
                     level,
-                    (Source::key_switch(params, level, 1), Shares::KEY_SWITCHING),
-                    masks[2].derive(level),
+                    (mask_size(1, level).key_switch(params, level).source, Shares::KEY_SWITCHING),
+                    masks[0].derive((turn, level)),
                     name(turn),
                 );
             }
             Op::Rescale => next.inject(
                 params,
                 level,
-                (Source::rounding(params), Shares::ROUNDING),
-                masks[2].derive(("rescale", level)),
+                (mask_size(1, level + 1).rescaling(params, level + 1).source, Shares::ROUNDING),
+                masks[0].derive(("rescale", level)),
                 0,
             ),
             Op::Truncate(_) | Op::Raise(_) => {}

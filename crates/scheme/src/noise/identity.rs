@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::op::Op;
+use crate::op::{Op, centered_factor};
 use crate::{Params, Plaintext};
 
 /// A name that depends on nothing but `parts`.
@@ -35,43 +35,123 @@ pub(super) fn plain_name(plain: &Plaintext) -> u64 {
     plain.name(|| name(plain.ckks_slots().iter().fold(name("approximate"), slot)))
 }
 
-/// The fingerprint of a ciphertext's mask.
-///
-/// Evaluation is deterministic, so equal masks get equal digits and roundings. Linear operations
-/// act on the fingerprint as they do on the mask, so it also knows that (x + y) − y is x and that
-/// x − x has no mask at all.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Mask(i64);
+/// Fingerprints are residues modulo this prime, so that no product of factors that are not zero is.
+const PRIME: i128 = (1 << 61) - 1;
 
-impl Mask {
-    pub(super) fn fresh(input: u64) -> Self {
-        Self(name(("mask", input)) as i64)
+/// The fingerprint of a polynomial, centred, so that it changes sign when the polynomial does.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Print(i64);
+
+impl Print {
+    const ZERO: Self = Self(0);
+
+    fn new(value: impl Into<i128>) -> Self {
+        Self(((value.into() + PRIME / 2).rem_euclid(PRIME) - PRIME / 2) as i64)
     }
 
-    /// A name for what is derived from this mask, and its sign: derived values are odd functions
-    /// of the mask, so the sign is zero when there is no mask.
-    pub(super) fn derive(self, purpose: impl Hash) -> (u64, f64) {
+    fn plus(self, other: Self, sign: i64) -> Self {
+        Self::new(self.0 + other.0 * sign)
+    }
+
+    fn times(self, other: Self) -> Self {
+        Self::new(i128::from(self.0) * i128::from(other.0))
+    }
+
+    /// A name for what is derived from the polynomial, and its sign: derived values are odd
+    /// functions, so the sign is zero when the polynomial is.
+    fn derive(self, purpose: impl Hash) -> (u64, f64) {
         (name((self.0.unsigned_abs(), purpose)), self.0.signum() as f64)
     }
 
-    fn scrambled(self, purpose: impl Hash) -> i64 {
-        (self.derive(purpose).0 as i64 | 1).wrapping_mul(self.0.signum())
+    fn scrambled(self, purpose: impl Hash) -> Self {
+        Self::new(self.derive(purpose).0).times(Self(self.0.signum()))
+    }
+}
+
+/// The fingerprints of a ciphertext's mask, or of the third part of a product.
+///
+/// Evaluation is deterministic, so equal masks get equal digits and roundings. Linear operations
+/// act on a fingerprint as they do on the mask, so it also knows that (x + y) − y is x and that
+/// x − x has no mask at all.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Mask {
+    whole: Print,
+    /// The mask over Q, which rescaling keeps but for its rounding. Where this has cancelled and the
+    /// whole has not, the mask is short.
+    fraction: Print,
+    /// What plaintexts have put into the part below the mask. It counts only where there is no mask:
+    /// x − x + w acts as w in a product, which then has a second part and no third.
+    below: Print,
+}
+
+impl Mask {
+    pub(super) fn fresh(input: u64) -> Self {
+        Self::uniform(Print::new(name(("mask", input))))
+    }
+
+    fn uniform(print: Print) -> Self {
+        Self { whole: print, fraction: print, below: Print::ZERO }
+    }
+
+    pub(super) fn is_short(self) -> bool {
+        self.fraction == Print::ZERO && self.whole != Print::ZERO
+    }
+
+    /// A name for the mask's digits or its rounding, and their sign, which is zero with no mask.
+    pub(super) fn derive(self, purpose: impl Hash) -> (u64, f64) {
+        self.whole.derive(purpose)
+    }
+
+    /// The same for the mask over Q, which is all that a BFV product sees of it.
+    pub(super) fn phase(self) -> (u64, f64) {
+        self.fraction.derive("phase")
+    }
+
+    fn times(self, factor: Print) -> Self {
+        Self {
+            whole: self.whole.times(factor),
+            fraction: self.fraction.times(factor),
+            below: self.below.times(factor),
+        }
+    }
+
+    fn tensor(self, other: Self, params: &Params) -> Self {
+        let product = |x: Print, y: Print| x.scrambled("factor").times(y.scrambled("factor"));
+        let whole = product(self.whole, other.whole);
+        let fraction = if !params.is_ckks() {
+            product(self.fraction, other.fraction)
+        } else if self.is_short() && other.is_short() {
+            Print::ZERO
+        } else {
+            whole
+        };
+        let below = self.below.times(other.whole).plus(other.below.times(self.whole), 1);
+        Self { whole, fraction, below }
     }
 
     pub(super) fn after(self, params: &Params, op: &Op<'_, Self>) -> Self {
-        Self(match *op {
-            Op::Add(y, sign) => self.0.wrapping_add(y.0.wrapping_mul(sign)),
-            Op::MulInteger(factor) => {
-                self.0.wrapping_mul(crate::op::centered_factor(params, factor) as i64)
-            }
-            Op::MulPlain(plain) if plain.norms().largest == 0.0 => 0,
-            Op::MulPlain(plain) => self.0.wrapping_mul(plain_name(plain) as i64 | 1),
-            Op::Tensor(y) => self.scrambled("factor").wrapping_mul(y.scrambled("factor")),
-            Op::Relinearize => self.scrambled("relinearize"),
-            Op::Turn(turn) => self.scrambled(turn),
-            Op::Raise(scale) => self.scrambled(scale.to_bits()),
-            // Rescaling keeps c₁/Q, which is all that a BFV product sees of the mask.
-            Op::AddPlain(_) | Op::Rescale | Op::Truncate(_) => self.0,
-        })
+        let of_plain = |plain: &Plaintext| {
+            if plain.norms().largest == 0.0 { Print::ZERO } else { Print::new(plain_name(plain)) }
+        };
+        match *op {
+            Op::Add(y, sign) => Self {
+                whole: self.whole.plus(y.whole, sign),
+                fraction: self.fraction.plus(y.fraction, sign),
+                below: self.below.plus(y.below, sign),
+            },
+            Op::AddPlain(plain) => Self { below: self.below.plus(of_plain(plain), 1), ..self },
+            Op::MulInteger(factor) => self.times(Print::new(centered_factor(params, factor))),
+            Op::MulPlain(plain) => self.times(of_plain(plain)),
+            Op::Raise(scale) => self.times(Print::new(name(scale.to_bits()))),
+            Op::Tensor(y) => self.tensor(*y, params),
+            Op::Relinearize if self.whole == Print::ZERO => Self::uniform(self.below),
+            Op::Relinearize => Self::uniform(self.whole.scrambled("relinearize")),
+            Op::Turn(turn) => Self {
+                below: self.below.scrambled(turn),
+                ..Self::uniform(self.whole.scrambled(turn))
+            },
+            Op::Rescale => Self { whole: self.whole.scrambled("rescale"), ..self },
+            Op::Truncate(_) => self,
+        }
     }
 }

@@ -11,6 +11,7 @@ mod identity;
 mod measure;
 mod predictor;
 mod shares;
+mod short;
 
 pub use measure::Measurement;
 pub use predictor::{Prediction, Predictor};

@@ -174,9 +174,12 @@ impl Engine for Predictor {
                 [x.mask, other.mask, mask],
                 result.level,
             )),
-            (Model::Ckks(own), Model::Ckks(others)) => {
-                Model::Ckks(own.after(&op.map(|_| others), mask, &x.guarantee, &result)?)
-            }
+            (Model::Ckks(own), Model::Ckks(others)) => Model::Ckks(own.after(
+                &op.map(|_| others),
+                [x.mask, mask],
+                &x.guarantee,
+                &result,
+            )?),
             _ => return Err(Error::ParamsMismatch),
         };
         Ok(Prediction { key: self.key, guarantee: result, mask, model })

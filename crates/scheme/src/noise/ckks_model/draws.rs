@@ -102,6 +102,12 @@ impl Draws {
         })
     }
 
+    /// The mean square of each slot's error.
+    pub(super) fn variances(&self) -> Vec<f64> {
+        let total = |slot: usize| self.errors.iter().map(|x| x[slot].norm_sqr()).sum::<f64>();
+        (0..self.errors[0].len()).map(|slot| total(slot) / self.errors.len() as f64).collect()
+    }
+
     /// Their power, and where that comes from.
     pub(super) fn part(&self) -> (f64, Shares) {
         (self.power(), self.origin)

@@ -16,6 +16,7 @@ use term::Term;
 use super::Shares;
 use super::filter::{moved, place_of};
 use super::identity::{Mask, name, plain_name};
+use super::short::{Added, MaskSize};
 use crate::guarantee::sources::{Source, UNIFORM_VARIANCE};
 use crate::op::Op;
 use crate::range::MAX_MAGNITUDE;
@@ -157,11 +158,28 @@ impl CkksModel {
         }
     }
 
-    /// The noise after `op` takes `input` to `result`, whose mask is `mask`.
+    /// The variance in each slot.
+    fn variances(&self) -> Vec<f64> {
+        let row = self.row();
+        let mut sums = self.draws.as_ref().map_or_else(|| vec![0.0; row], Draws::variances);
+        for term in &self.terms {
+            sums.iter_mut().zip(term.variances(row)).for_each(|(sum, own)| *sum += own);
+        }
+        sums
+    }
+
+    /// Adds the noise of a mask's digits or rounding. A short mask has the shape of the noise so far.
+    fn push_from_mask(&mut self, added: Added, origin: Shares, id: (u64, f64), scale: f64) {
+        let white = Term::of_source(self.message.params(), (added.source, origin), id, scale);
+        let is_shaped = added.shaped > 0.0 && self.power().is_normal();
+        self.push(if is_shaped { white.shaped(&self.variances(), added.shaped) } else { white });
+    }
+
+    /// The noise after `op` takes `input`, whose mask is `before`, to `result`, whose mask is `mask`.
     pub(super) fn after(
         &self,
         op: &Op<'_, Self>,
-        mask: Mask,
+        [before, mask]: [Mask; 2],
         input: &Guarantee,
         result: &Guarantee,
     ) -> Result<Self> {
@@ -189,8 +207,9 @@ impl CkksModel {
             }
             _ => (next.terms, next.draws) = (self.terms.clone(), self.draws.clone()),
         }
-        let from = |source, purpose| {
-            Term::of_source(params, source, mask.derive((purpose, level)), result.scale)
+        let mask_size = |key_power| {
+            let noise = || (self.log_deviation(params) + input.scale.log2(), self.shares());
+            MaskSize::of(params, before, key_power, noise)
         };
         match *op {
             Op::Add(y, sign) => next.add(y, sign as f64),
@@ -212,13 +231,21 @@ impl CkksModel {
                 next.set_product(self, &encoded, mask.derive("both"));
             }
             Op::Tensor(y) => next.set_product(self, y, mask.derive("both")),
-            Op::Relinearize | Op::Turn(_) => {
-                next.push(from(
-                    (Source::key_switch(params, level, 1), Shares::KEY_SWITCHING),
-                    "switch",
-                ));
+            Op::Relinearize => {
+                let added = mask_size(2).key_switch(params, level);
+                let id = before.derive(("relinearize", level));
+                next.push_from_mask(added, Shares::KEY_SWITCHING, id, result.scale);
             }
-            Op::Rescale => next.push(from((Source::rounding(params), Shares::ROUNDING), "rescale")),
+            Op::Turn(turn) => {
+                let added = mask_size(1).key_switch(params, level);
+                let id = before.derive((turn, level));
+                next.push_from_mask(added, Shares::KEY_SWITCHING, id, result.scale);
+            }
+            Op::Rescale => {
+                let added = mask_size(1).rescaling(params, input.level);
+                let id = before.derive(("rescale", level));
+                next.push_from_mask(added, Shares::ROUNDING, id, result.scale);
+            }
             Op::Raise(scale) => {
                 next.push(
                     Term::gaussian(mask.derive("drift").0, input.drift(scale), Shares::ROUNDING)

@@ -96,6 +96,13 @@ impl Term {
         Self { before: Some(variances.iter().map(|v| (v / power).sqrt().into()).collect()), ..pool }
     }
 
+    /// This white term with a `share` of its power spread over the slots as `variances` are.
+    pub(super) fn shaped(self, variances: &[f64], share: f64) -> Self {
+        let mean = variances.iter().sum::<f64>() / variances.len() as f64;
+        let gain = |variance: &f64| (1.0 - share + share * variance / mean).abs().sqrt().into();
+        Self { before: Some(variances.iter().map(gain).collect()), ..self }
+    }
+
     /// The mean variance over the slots.
     pub(super) fn power(&self) -> f64 {
         self.size * self.size * self.unit_power
