@@ -7,6 +7,7 @@ use vfc_scheme::Complex64;
 use super::approximate::{Approximate, check_divisor};
 use super::slots::{Cell, Layout, walk};
 use super::span::{Span, hull};
+use super::surprises::Strays;
 use super::syntax::{Function, Operation};
 use super::verdict::Size;
 use super::{Expression, NoiseError};
@@ -35,6 +36,8 @@ pub(super) struct Note {
     pub(super) error: Option<(f64, f64)>,
     /// The fewest levels that the approximations on the way to it take.
     pub(super) depth: usize,
+    /// The unused slots that show in its first slot, if it adds slots up.
+    pub(super) strays: Option<Strays>,
 }
 
 struct Slots {
@@ -49,8 +52,11 @@ type Step = Result<(Option<Method>, Vec<Span>), String>;
 impl Expression {
     /// A note for each node.
     pub(super) fn analyse(&self, layout: Layout) -> Result<Vec<Note>, NoiseError> {
+        let has_inputs = self.variables.iter().any(|variable| variable.data.is_some());
         let has_note = |operation: &Operation| {
-            operation.approximates() || matches!(operation, Operation::Assume(..))
+            operation.approximates()
+                || matches!(operation, Operation::Assume(..))
+                || has_inputs && self.gathered(operation, layout).is_some()
         };
         let mut notes = vec![Note::default(); self.nodes.len()];
         if !self.nodes.iter().any(|node| has_note(&node.operation)) {
@@ -60,6 +66,8 @@ impl Expression {
             let (node, sizes) = (&self.nodes[i], operands.iter().map(|x| x.size));
             let mut plain = operands.iter().all(|x| x.plain);
             let known: Option<Vec<&[Span]>> = operands.iter().map(|x| x.spans.as_deref()).collect();
+            let gathered = self.gathered(&node.operation, layout).zip(known.as_ref());
+            let strays = gathered.and_then(|(n, x)| Strays::among(&x[0][..n.min(layout.slots)]));
             let step = match (&node.operation, known) {
                 (operation, _) if operation.approximates() && !layout.is_ckks() => Some(Err(
                     "BFV holds whole numbers, and has no quotients or functions; use CKKS".into(),
@@ -101,7 +109,7 @@ impl Expression {
             // Whole constants can save an approximation two of its levels.
             let depth = before.iter().map(|note| note.depth).max().unwrap_or(0)
                 + own.unwrap_or(0).saturating_sub(2);
-            notes[i] = Note { method, error, depth };
+            notes[i] = Note { method, error, depth, strays };
             Ok(Slots { spans, plain, size })
         })?;
         Ok(notes)
@@ -142,6 +150,12 @@ impl Expression {
                 Ok((Some(method), spans))
             }
             Operation::Div(..) => Approximate::quotient(x[0], x[1], self.tolerance).map(fitted),
+            Operation::Sum(..) | Operation::Mean(..)
+                if self.gathered(operation, layout) >= Some(layout.row) =>
+            {
+                let totals = layout.apply(operation, &self.variables, x).into_iter();
+                Ok((None, totals.map(|total| Span { is_given: false, ..total }).collect()))
+            }
             _ => Ok((None, layout.apply(operation, &self.variables, x))),
         }
     }

@@ -23,7 +23,9 @@ impl Expression {
     pub fn profile(&self, study: &Study) -> Result<Profile, NoiseError> {
         let notes = self.notes(study.params())?;
         let (program, wraps) = (self.compile(study.params(), &notes)?, self.wraps(study.params()));
-        study.run_any(|e| program.run(e, &wraps, &notes))
+        let mut profile = study.run_any(|e| program.run(e, &wraps, &notes))?;
+        profile.surprises = self.surprises(self.layout(study.params()), &notes);
+        Ok(profile)
     }
 
     /// The analysis at the degree and scheme of `params`, if the variables suit them.
@@ -37,7 +39,11 @@ impl Expression {
         if let Some(fault) = self.variables.iter().find_map(|variable| variable.fault(is_ckks)) {
             return Err(NoiseError::Setting(fault));
         }
-        self.analyse(Layout::new(params.degree(), is_ckks, self.packing))
+        self.analyse(self.layout(params))
+    }
+
+    fn layout(&self, params: &Params) -> Layout {
+        Layout::new(params.degree(), params.plain_modulus().is_none(), self.packing)
     }
 
     pub(super) fn compile(&self, params: &Params, notes: &[Note]) -> Result<Program, NoiseError> {

@@ -44,6 +44,7 @@ mod scan;
 mod slots;
 mod span;
 mod study;
+mod surprises;
 mod syntax;
 mod tracing;
 mod variable;

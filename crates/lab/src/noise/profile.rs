@@ -24,6 +24,7 @@ pub struct Profile {
     rows: Vec<Row>,
     noise: Vec<f64>,
     values: Option<Plaintext>,
+    pub(super) surprises: Vec<String>,
 }
 
 impl Profile {
@@ -34,6 +35,7 @@ impl Profile {
             rows: Vec::new(),
             noise: Vec::new(),
             values: None,
+            surprises: Vec::new(),
         }
     }
 
@@ -91,6 +93,12 @@ impl Profile {
             format!("{} does not decrypt: {cause}", name(i))
         });
         wrap.into_iter().chain(failure).reduce(|wrap, failure| format!("{wrap}. Then {failure}"))
+    }
+
+    /// A warning for each operation of an expression that is right, but hardly what was meant: a
+    /// sum that takes in unused slots that are not zero, or a rotation by a whole row or more.
+    pub fn surprises(&self) -> &[String] {
+        &self.surprises
     }
 
     /// What the result decrypted to in the first trial, right or wrong, if it is a packed vector.

@@ -32,7 +32,7 @@ pub struct Report {
     pub values: Vec<Slot>,
     /// The files that were written.
     pub files: Vec<String>,
-    /// What the user must be told: weak parameters, and the first row that is wrong.
+    /// What the user must be told: weak parameters, surprises, and the first row that is wrong.
     pub warnings: Vec<String>,
     /// The study itself, with its charts and CSV.
     #[serde(skip)]
@@ -75,7 +75,11 @@ impl Report {
                 .map(|plain| first_slots(plain, show, is_complex))
                 .unwrap_or_default(),
             files: files.iter().map(|path| path.display().to_string()).collect(),
-            warnings: weak.into_iter().chain(profile.warning()).collect(),
+            warnings: weak
+                .into_iter()
+                .chain(profile.surprises().to_vec())
+                .chain(profile.warning())
+                .collect(),
             profile,
         }
     }

@@ -15,6 +15,9 @@ pub(super) struct Span {
     pub(super) real: bool,
     /// Whether any variable has a part in it. If none has, its value is public.
     pub(super) used: bool,
+    /// Whether it is the place of one of the given values. A total that fills every slot has a
+    /// variable's part in it, but is in no such place.
+    pub(super) is_given: bool,
     /// What the circuit gives with no noise.
     pub(super) value: Complex64,
     /// What it would give if no function were approximated.
@@ -30,7 +33,7 @@ impl Span {
     pub(super) fn public(z: Complex64, used: bool) -> Self {
         let real = z.im == 0.0;
         let (low, high) = if real { (z.re, z.re) } else { (-z.norm(), z.norm()) };
-        Self { low, high, real, used, value: z, exact: z }
+        Self { low, high, real, used, is_given: used, value: z, exact: z }
     }
 
     /// The variable's own slots, which hold these `numbers`.
@@ -55,7 +58,8 @@ impl Span {
         let real = self.real && other.real;
         let (low, high) = if real { interval } else { (-radius, radius) };
         let (value, exact) = (f(self.value, other.value), f(self.exact, other.exact));
-        Self { low, high, real, used: self.used || other.used, value, exact }
+        let used = self.used || other.used;
+        Self { low, high, real, used, is_given: self.is_given || other.is_given, value, exact }
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod everyday;
 mod inputs;
+mod surprises;
 mod sweeps;
 mod verdicts;
 

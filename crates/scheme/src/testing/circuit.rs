@@ -189,15 +189,34 @@ fn lining_up() -> impl Strategy<Value = Vec<Step>> {
     })
 }
 
+/// Steps that leave a short mask and then use it. Two rescalings nearly cancel, a square wave may
+/// move what is left to one root, and powers of two bring it to the size of a digit or of a prime.
+fn nearly_cancelling() -> impl Strategy<Value = Vec<Step>> {
+    use Step::{Add, Conjugate, Mul, MulInteger, MulPlain, Rescale, Sub, Sum};
+    let of_a_multiple = (2..=5_i64)
+        .prop_map(|k| vec![MulInteger(0, k), Rescale(0), Rescale(2), MulInteger(0, k), Sub(2, 0)]);
+    let of_a_sum = vec![Add(0, 1), Rescale(0), Rescale(2), Rescale(4), Sub(2, 1), Sub(0, 1)];
+    let shape =
+        signs().prop_map(|signs| MulPlain(0, Values::of_pattern(signs, Height::Unit, false)));
+    let growth = vec((1..=30_u32).prop_map(|log| MulInteger(0, 1 << log)), 0..=3);
+    let last = proptest::sample::select(vec![Conjugate(0), Sum(0, 2), Rescale(0), Mul(0, 0)]);
+    (prop_oneof![of_a_multiple, Just(of_a_sum)], proptest::option::of(shape), growth, last)
+        .prop_map(|(cancel, shape, growth, last)| {
+            cancel.into_iter().chain(shape).chain(growth).chain([last]).collect()
+        })
+}
+
 /// Cases with three inputs, each with a circuit of up to `most` operations and their rescalings.
 /// One BFV case in five is packed in coefficients even if it has slots, and one circuit in eight
-/// starts by lining rounding up against a matched filter. One CKKS case in three has inputs in small
-/// intervals and starts with an approximation, which few others admit.
+/// starts by lining rounding up against a matched filter. As many start with operands whose masks
+/// nearly cancel. One CKKS case in three has inputs in small intervals and starts with an
+/// approximation, which few others admit.
 pub fn circuits(
     params: impl Strategy<Value = Params>,
     most: usize,
 ) -> impl Strategy<Value = (Case, RandomCircuit)> {
-    let (start, rest) = (proptest::option::weighted(0.125, lining_up()), vec(steps(), 0..=most));
+    let start = proptest::option::weighted(0.25, prop_oneof![lining_up(), nearly_cancelling()]);
+    let rest = vec(steps(), 0..=most);
     let function = proptest::option::weighted(1.0 / 3.0, approximations());
     let choices = (cases(params, INPUTS), proptest::bool::weighted(0.2), function, start, rest);
     choices.prop_map(move |(mut case, coefficients, function, start, rest)| {

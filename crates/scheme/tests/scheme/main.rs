@@ -2,6 +2,7 @@
 
 #![expect(clippy::unwrap_used, reason = "a test's helpers fail by panicking")]
 
+mod advice;
 mod alignment;
 mod chosen;
 mod circuits;
@@ -16,4 +17,5 @@ mod party;
 mod pitfalls;
 mod ranges;
 mod shares;
+mod short_masks;
 mod stored;
