@@ -75,8 +75,10 @@ impl MaskState {
 
     /// After a product with the whole number that has this `residue` modulo each prime.
     pub(super) fn times_integer(self, params: &Params, residue: impl Fn(&Modulus) -> u64) -> Self {
-        let mut primes = params.extended_ring(params.top_level()).moduli();
-        if primes.all(|q| residue(q) != 0) { self } else { self.times_polynomial() }
+        let primes = || params.top_ring().moduli();
+        let is_sign = primes().all(|q| residue(q) == 1) || primes().all(|q| residue(q) == q.neg(1));
+        let stays_uniform = self.spread == Uniform && primes().all(|q| residue(q) != 0);
+        if is_sign || stays_uniform { self } else { self.times_polynomial() }
     }
 
     /// After a product with a polynomial, which may be zero modulo a prime. One such factor can take
