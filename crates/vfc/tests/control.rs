@@ -243,6 +243,21 @@ fn plans_meet_their_level_with_little_to_spare() {
 }
 
 #[test]
+fn a_refused_plan_gives_its_whole_shortfall() {
+    let gain = Gain::scalar(0.8, 1).unwrap();
+    let shortfall = |moduli: [u32; 2]| {
+        let mut wishes = of_kind(KINDS[1]);
+        (wishes.degree, wishes.moduli) = (Some(8192), Some(moduli.into()));
+        (wishes.special, wishes.digits) = (Some(vec![60]), Some(2));
+        let refusal = Plan::new("500x1".parse().unwrap(), Depth::Eight, &gain, &wishes);
+        let text = refusal.unwrap_err().to_string();
+        let before = text.split(" bits short").next().unwrap();
+        before.rsplit(' ').next().unwrap().parse::<f64>().expect(&text)
+    };
+    assert!((shortfall([30, 30]) - shortfall([50, 50]) - 40.0).abs() < 0.3);
+}
+
+#[test]
 fn a_plan_that_cannot_be_had_names_what_binds() {
     let gain = Gain::scalar(0.8, 2).unwrap();
     let refusal = |depth, wishes| {

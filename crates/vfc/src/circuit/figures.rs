@@ -1,5 +1,6 @@
 //! The figures that a circuit gives of itself.
 
+use vfc_scheme::Error::NoiseExhausted;
 use vfc_scheme::Params;
 use vfc_scheme::linear::Load;
 
@@ -17,6 +18,24 @@ pub struct Margins {
     /// A bound on |u − K·g| in pixels. For BFV it is the gain's rounding. For CKKS it is that of the
     /// dimmest frame, ΣI = 1, and most of it falls as 1/ΣI.
     pub input_error: f64,
+}
+
+/// The bits that a noise guarantee lacks, and the scheme's advice on how to gain them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shortfall {
+    pub(crate) bits: f64,
+    pub(crate) advice: &'static str,
+}
+
+impl Shortfall {
+    /// The largest among these checks.
+    pub(super) fn largest(checks: impl Iterator<Item = vfc_scheme::Result<()>>) -> Option<Self> {
+        let shortfalls = checks.filter_map(|check| match check {
+            Err(NoiseExhausted { missing, advice, .. }) => Some(Self { bits: missing, advice }),
+            _ => None,
+        });
+        shortfalls.max_by(|a, b| a.bits.total_cmp(&b.bits))
+    }
 }
 
 /// The stored sizes, in bytes, of what travels between the roles.

@@ -8,7 +8,7 @@ use vfc_scheme::format::{Reader, Writer};
 use vfc_scheme::linear::Combination;
 use vfc_scheme::{Ciphertext, KeyId, KeyKind, KeyNeeds, Params, Sampler, SecretKey};
 
-use super::figures::{Forecast, Margins, NoiseFigures, Sizes};
+use super::figures::{Forecast, Margins, NoiseFigures, Shortfall, Sizes};
 use super::traffic::{Cipher, EncryptionKey, Outputs};
 use crate::Result;
 use crate::frame::{Frame, Moments};
@@ -84,6 +84,9 @@ pub(crate) trait Method: Debug + Send + Sync + RefUnwindSafe {
 
     /// The margins on the worst frame, and the evaluation keys.
     fn assess(&self, setup: &Setup) -> Result<(Margins, KeyNeeds)>;
+
+    /// What BFV's noise lacks on the worst frame, if anything.
+    fn shortfall(&self, setup: &Setup) -> Result<Option<Shortfall>>;
 
     /// Checks a finished plan against the circuit's own definition.
     fn verify(&self, _setup: &Setup) -> Result<()> {

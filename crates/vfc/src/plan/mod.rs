@@ -25,6 +25,7 @@ pub use review::Review;
 pub use summary::{ParamsSummary, Summary};
 use vfc_scheme::{KeyKind, KeyNeeds, Params};
 
+use crate::circuit::figures::Shortfall;
 pub use crate::circuit::figures::{Forecast, Margins, Sizes};
 use crate::circuit::{Method, Setup, SlotCircuit};
 use crate::fixed::Design;
@@ -89,39 +90,57 @@ impl Plan {
 
     /// This plan, if no frame can wrap and the noise guarantee holds.
     pub(crate) fn checked(mut self) -> Result<Self> {
-        self.judge()?;
+        if !self.holds() {
+            return Err(self.refusal());
+        }
         self.setup.guaranteed = true;
         Ok(self)
     }
 
-    fn judge(&self) -> Result<()> {
-        let (Margins { range_bits, noise_bits, .. }, delta) = (self.margins, self.delta());
-        let worst = self.task().worst_reply(delta);
-        let (short, advice) = match self.params().plain_modulus() {
-            Some(t) if worst > (t - 1) / 2 => {
-                return Err(self.task().wrap(t, delta));
-            }
-            Some(_) if self.task().state().is_some() => (
-                noise_bits,
-                "the noise guarantee binds: enlarge Q (and N, to stay secure), or lower the word length",
-            ),
-            Some(_) => (
-                noise_bits,
-                "the noise guarantee binds: enlarge Q (and N, to stay secure), or lower t and Δ",
-            ),
-            None if range_bits <= 0.0 => {
-                (range_bits, "CKKS headroom binds: enlarge Q or lower the scale")
-            }
-            None => (noise_bits, "CKKS precision binds: enlarge the scale, or the special primes"),
-        };
-        if short > 0.0 {
-            return Ok(());
+    /// BFV's t, if a frame's reply can wrap around it.
+    fn wrapping_modulus(&self) -> Option<u128> {
+        let worst = self.task().worst_reply(self.delta());
+        self.params().plain_modulus().filter(|t| worst > (t - 1) / 2)
+    }
+
+    /// Whether a CKKS reply can wrap around Q.
+    fn lacks_headroom(&self) -> bool {
+        self.params().plain_modulus().is_none() && self.margins.range_bits <= 0.0
+    }
+
+    fn holds(&self) -> bool {
+        self.wrapping_modulus().is_none() && !self.lacks_headroom() && self.margins.noise_bits > 0.0
+    }
+
+    /// Why a plan that does not hold is refused, and the way out.
+    fn refusal(&self) -> Error {
+        let (params, Margins { range_bits, noise_bits, .. }) = (self.params(), self.margins);
+        if let Some(t) = self.wrapping_modulus() {
+            return self.task().wrap(t, self.delta());
         }
-        let (params, sum) = (self.params(), self.task().worst(Moment::Sum));
-        let (degree, log_q, short) = (params.degree(), params.log_q(), -short);
-        Err(Error::Infeasible(format!(
+        let (short, advice) = if self.lacks_headroom() {
+            (-range_bits, "CKKS headroom binds: enlarge Q or lower the scale".into())
+        } else if params.plain_modulus().is_none() {
+            let advice = "enlarge the scale or the special primes, or use more digits";
+            (-noise_bits, format!("CKKS precision binds: {advice}"))
+        } else {
+            // The margin ends at −log2 t, and the scheme's own refusal has the whole shortfall.
+            let (short, advice) = match self.method.shortfall(&self.setup) {
+                Ok(Some(Shortfall { bits, advice })) => (bits, advice),
+                Ok(None) => (-noise_bits, "enlarge Q"),
+                Err(error) => return error,
+            };
+            let knob = if self.task().state().is_some() { "the word length" } else { "Δ" };
+            (
+                short,
+                format!("the noise guarantee binds, under a t that grows with {knob}: {advice}"),
+            )
+        };
+        let (degree, log_q, sum) =
+            (params.degree(), params.log_q(), self.task().worst(Moment::Sum));
+        Error::Infeasible(format!(
             "N = {degree} with a {log_q:.0}-bit modulus is {short:.1} bits short for frames of up to ΣI = {sum}; {advice}"
-        )))
+        ))
     }
 
     /// This plan, for a gain that Δ makes whole.

@@ -304,7 +304,7 @@ impl<'a> Search<'a> {
     }
 
     fn accepts(&self, plan: &Plan) -> bool {
-        plan.judge().is_ok() && !(self.precise && plan.margins().input_error > self.precision)
+        plan.holds() && !(self.precise && plan.margins().input_error > self.precision)
     }
 
     /// Gives back the bits that the plan does not need, which saves bytes and adds security.

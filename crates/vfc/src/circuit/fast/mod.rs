@@ -11,7 +11,7 @@ use vfc_scheme::format::{FRAMING, Reader, size};
 use vfc_scheme::linear::{Block, Load};
 use vfc_scheme::{KeyKind, KeyNeeds, Params, Sampler, SecretKey};
 
-use super::figures::{Forecast, Margins, NoiseFigures, Sizes, least};
+use super::figures::{Forecast, Margins, NoiseFigures, Shortfall, Sizes, least};
 use super::method::{Engine, Method, Packer, Setup};
 use super::traffic::{Cipher, EncryptionKey, Outputs};
 use crate::exposure::Exposure;
@@ -93,6 +93,12 @@ impl Method for Fast {
         let bits = loads.map(|load| load.guaranteed_bits(params)).collect::<Result<Vec<_>, _>>()?;
         let t = params.plain_modulus().unwrap_or(0);
         Ok((setup.exact_margins(t, least(bits.into_iter())), KeyNeeds::new()))
+    }
+
+    fn shortfall(&self, setup: &Setup) -> Result<Option<Shortfall>> {
+        let loads =
+            worst_loads(setup).into_iter().chain(setup.task.state().map(|state| state.load()));
+        Ok(Shortfall::largest(loads.map(|load| load.check(&setup.params))))
     }
 
     fn sizes(&self, Setup { task, key, params, .. }: &Setup, _: &KeyNeeds) -> Sizes {

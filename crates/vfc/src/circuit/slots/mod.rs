@@ -16,7 +16,7 @@ use vfc_scheme::{
     Bound, Ciphertext, KeyKind, KeyNeeds, Params, Plaintext, Sampler, SecretKey, batching_prime,
 };
 
-use super::figures::{Forecast, Margins, NoiseFigures, Sizes};
+use super::figures::{Forecast, Margins, NoiseFigures, Shortfall, Sizes};
 use super::method::{Engine, Method, Packer, Setup};
 use super::traffic::{Cipher, EncryptionKey, Outputs};
 use crate::exposure::Exposure;
@@ -121,6 +121,13 @@ impl<S: SlotSteps> Method for Slots<S> {
         let program = self.program(setup);
         let heaviest = (!self.is_custom()).then(|| program.heaviest()).transpose()?;
         program.margins(heaviest.as_deref())
+    }
+
+    fn shortfall(&self, setup: &Setup) -> Result<Option<Shortfall>> {
+        let program = self.program(setup);
+        let heaviest = (!self.is_custom()).then(|| program.heaviest()).transpose()?;
+        let bright = program.rehearse(setup.task.brightest() as f64, heaviest.as_deref())?;
+        Ok(Shortfall::largest(bright.outputs.iter().map(|part| part.check_noise("reply"))))
     }
 
     /// Runs a custom circuit in the clear on an uneven frame, once for each moment.
