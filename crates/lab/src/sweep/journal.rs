@@ -88,20 +88,29 @@ fn whole_lines(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)]
 }
 
+/// The shards' files in `folder`, in order.
+fn shard_files(folder: &Path) -> Result<Vec<(Shard, PathBuf)>, SweepError> {
+    let entries = fs::read_dir(folder).map_err(|cause| SweepError::unreadable(folder, cause))?;
+    let file = |entry: fs::DirEntry| {
+        Some((Shard::from_file_name(entry.file_name().to_str()?)?, entry.path()))
+    };
+    let mut files: Vec<_> = entries.flatten().filter_map(file).collect();
+    files.sort();
+    Ok(files)
+}
+
 /// The shards that have been started in `folder`, in order.
 pub(super) fn shards_in(folder: &Path) -> Result<Vec<Shard>, SweepError> {
-    let entries = fs::read_dir(folder).map_err(|cause| SweepError::unreadable(folder, cause))?;
-    let shard = |entry: fs::DirEntry| Shard::from_file_name(entry.file_name().to_str()?);
-    let mut shards: Vec<_> = entries.flatten().filter_map(shard).collect();
-    shards.sort();
+    let mut shards: Vec<_> = shard_files(folder)?.into_iter().map(|(shard, _)| shard).collect();
+    shards.dedup();
     Ok(shards)
 }
 
 /// Every row saved in `folder`, of a sweep with so many `points`.
 pub(super) fn rows(folder: &Path, points: usize) -> Result<Vec<Entry>, SweepError> {
     let mut rows = merged_rows(folder, points)?;
-    for shard in shards_in(folder)? {
-        rows.extend(rows_of(&folder.join(shard.file_name()), points)?);
+    for (_, path) in shard_files(folder)? {
+        rows.extend(rows_of(&path, points)?);
     }
     Ok(rows)
 }
@@ -139,7 +148,8 @@ fn rows_of(path: &Path, points: usize) -> Result<Vec<Entry>, SweepError> {
     lines.filter(|(_, line)| !line.trim_ascii().is_empty()).map(row).collect()
 }
 
-/// A shard's file, open for adding rows, and locked against a second run until it is dropped.
+/// A file of a shard's rows, open for adding more, which no other run writes to. It is the shard's
+/// own file, locked until this is dropped, or else a new one.
 #[derive(Debug)]
 pub(super) struct Journal {
     file: File,
@@ -148,16 +158,25 @@ pub(super) struct Journal {
 
 impl Journal {
     pub(super) fn open(folder: &Path, shard: Shard) -> Result<Self, SweepError> {
+        Self::open_with(folder, shard, File::try_lock)
+    }
+
+    fn open_with(
+        folder: &Path,
+        shard: Shard,
+        try_lock: impl Fn(&File) -> Result<(), TryLockError>,
+    ) -> Result<Self, SweepError> {
         let path = folder.join(shard.file_name());
         let file = File::options().write(true).create(true).truncate(false).open(&path);
         let mut file = file.map_err(SweepError::writing(&path))?;
-        match file.try_lock() {
+        match try_lock(&file) {
+            Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
                 return Err(SweepError::Busy { folder: folder.to_owned(), shard });
             }
-            // Some clusters' file systems have no locks. A point run twice is merged into one.
-            Err(TryLockError::Error(cause)) if cause.kind() == ErrorKind::Unsupported => {}
-            locked => locked.map_err(Into::into).map_err(SweepError::writing(&path))?,
+            // Some clusters' file systems have no locks, and say so with ENOLCK, ENOSYS, ENOTSUP
+            // or a code of their own. A new file is safe whatever the reason.
+            Err(TryLockError::Error(_)) => return Self::create(folder, shard),
         }
         let length = whole_lines(&read(&path)?).len() as u64;
         let end = file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0)));
@@ -165,9 +184,66 @@ impl Journal {
         Ok(Self { file, path })
     }
 
+    /// Makes a file for this run alone. With no lock, a second run may be at work, and two that
+    /// shared a file would write over each other's rows. A point that both run is reported once.
+    fn create(folder: &Path, shard: Shard) -> Result<Self, SweepError> {
+        let mut run = 1;
+        loop {
+            let path = folder.join(shard.file_name_of_run(run));
+            match File::create_new(&path) {
+                Ok(file) => return Ok(Self { file, path }),
+                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => run += 1,
+                Err(cause) => return Err(SweepError::writing(&path)(cause)),
+            }
+        }
+    }
+
     /// Returns once the row is on the disk.
     pub(super) fn add(&mut self, entry: &Entry) -> Result<(), SweepError> {
         let saved = self.file.write_all(&line(entry)?).and_then(|()| self.file.sync_data());
         saved.map_err(SweepError::writing(&self.path))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io;
+
+    use super::*;
+    use crate::sweep::Row;
+
+    /// Linux's ENOLCK, ENOSYS and ENOTSUP, and the ENOTSUPP that its NFS client lets out.
+    const NO_LOCKS: [i32; 4] = [37, 38, 95, 524];
+
+    fn entry(point: usize) -> Entry {
+        Entry { row: Row { point, ..Row::default() }, trace: None }
+    }
+
+    #[test]
+    fn runs_with_no_lock_keep_each_others_rows() {
+        for code in NO_LOCKS {
+            let scratch = tempfile::tempdir().unwrap();
+            let folder = scratch.path();
+            let no_lock = |_: &File| Err(TryLockError::Error(io::Error::from_raw_os_error(code)));
+            let open = || Journal::open_with(folder, Shard::WHOLE, no_lock).unwrap();
+
+            // A machine that does have locks is half way through a row when the others start.
+            let mut locked = Journal::open(folder, Shard::WHOLE).unwrap();
+            let row = line(&entry(0)).unwrap();
+            locked.file.write_all(&row[..9]).unwrap();
+            let mut runs = [open(), open()];
+            locked.file.write_all(&row[9..]).unwrap();
+            for point in 1..=4 {
+                runs[point % 2].add(&entry(point)).unwrap();
+            }
+            // One is killed in the middle of a row, and is started again.
+            runs[0].file.write_all(&row[..9]).unwrap();
+            open().add(&entry(5)).unwrap();
+
+            let mut saved: Vec<_> = rows(folder, 6).unwrap().iter().map(|e| e.row.point).collect();
+            saved.sort_unstable();
+            assert_eq!(saved, [0, 1, 2, 3, 4, 5], "error {code}");
+            assert_eq!(shards_in(folder).unwrap(), [Shard::WHOLE]);
+        }
     }
 }

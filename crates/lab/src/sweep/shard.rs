@@ -27,8 +27,19 @@ impl Shard {
         format!("shard-{}-of-{}.jsonl", self.index, self.count)
     }
 
+    /// The name of the file that one run has to itself, where the shard's own cannot be locked.
+    pub(super) fn file_name_of_run(self, run: u64) -> String {
+        format!("shard-{}-of-{}.run-{run}.jsonl", self.index, self.count)
+    }
+
+    /// The shard of either kind of file.
     pub(super) fn from_file_name(name: &str) -> Option<Self> {
-        name.strip_prefix("shard-")?.strip_suffix(".jsonl")?.replace("-of-", "/").parse().ok()
+        let stem = name.strip_prefix("shard-")?.strip_suffix(".jsonl")?;
+        let shard = match stem.split_once(".run-") {
+            Some((shard, run)) => run.parse::<u64>().ok().map(|_| shard)?,
+            None => stem,
+        };
+        shard.replace("-of-", "/").parse().ok()
     }
 }
 
