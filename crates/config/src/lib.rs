@@ -1,4 +1,5 @@
-//! The one place that reads TOML, as people save and type it.
+//! The one place that reads TOML, as people save and type it. Tables of numbers are read by
+//! [`table`].
 //!
 //! Any type that derives `Deserialize` can be read, and needs no attribute to get this:
 //!
@@ -28,6 +29,7 @@ mod edit;
 mod error;
 mod file;
 mod spelling;
+pub mod table;
 mod text;
 mod value;
 

@@ -79,14 +79,18 @@ impl ControllerTable {
     }
 
     fn law(&self, plant: &Plant, period: f64, folder: &Path) -> Result<(Law, Reading)> {
-        let setpoint =
-            self.setpoint.as_ref().map(|value| value.build(plant.outputs(), period, folder));
-        let setpoint = setpoint.transpose()?;
-        if self.has_gain() {
-            return self.static_gain(plant, setpoint);
-        }
-        let (system, reading) = self.system(plant, period)?;
-        Ok((self.finish(Controller::new(system)?, plant, setpoint)?, reading))
+        let mut doubts = Vec::new();
+        let build =
+            |value: &SetpointValue| value.build(plant.outputs(), period, folder, &mut doubts);
+        let setpoint = self.setpoint.as_ref().map(build).transpose()?;
+        let (law, mut reading) = if self.has_gain() {
+            self.static_gain(plant, setpoint)?
+        } else {
+            let (system, reading) = self.system(plant, period)?;
+            (self.finish(Controller::new(system)?, plant, setpoint)?, reading)
+        };
+        reading.doubt = reading.doubt.into_iter().chain(doubts).reduce(|a, b| format!("{a}; {b}"));
+        Ok((law, reading))
     }
 
     fn finish(

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+use vfc_config::table::Axes;
 
 use super::columns;
 use super::dynamics::{check_keys, cycle, given};
@@ -65,18 +66,31 @@ enum Kind {
 }
 
 impl SetpointValue {
-    pub(super) fn build(&self, axes: usize, period: f64, folder: &Path) -> Result<Setpoint> {
+    /// What is doubtful in a file of samples is added to `warnings`.
+    pub(super) fn build(
+        &self,
+        axes: usize,
+        period: f64,
+        folder: &Path,
+        warnings: &mut Vec<String>,
+    ) -> Result<Setpoint> {
         match self {
             Self::Position(position) => {
                 Setpoint::constant(&for_each_axis("setpoint", position, axes)?)
             }
-            Self::Signal(table) => Setpoint::new(table.signals(axes, period, folder)?),
+            Self::Signal(table) => Setpoint::new(table.signals(axes, period, folder, warnings)?),
         }
     }
 }
 
 impl SignalTable {
-    fn signals(&self, axes: usize, period: f64, folder: &Path) -> Result<Vec<Signal>> {
+    fn signals(
+        &self,
+        axes: usize,
+        period: f64,
+        folder: &Path,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Signal>> {
         let Some(kind) = self.kind.or(self.file.as_ref().map(|_| Kind::Csv)) else {
             refuse!(
                 "a `setpoint` table needs a `kind`: \"step\", \"steps\", \"ramp\", \"sine\" or \"csv\""
@@ -96,7 +110,8 @@ impl SignalTable {
         check_keys("this kind of set-point", &keys, taken)?;
         match (kind, &self.file) {
             (Kind::Csv, Some(file)) => {
-                let columns = columns::read(&folder.join(file), self.column.as_deref(), axes)?;
+                let axes = Axes { count: axes, columns: self.column.as_deref(), period };
+                let columns = columns::read(&folder.join(file), &axes, warnings)?;
                 Ok(columns.into_iter().map(Signal::Samples).collect())
             }
             _ => (0..axes).map(|axis| self.signal(kind, axis, axes, period)).collect(),

@@ -1,5 +1,6 @@
 //! A parsed expression and its inputs.
 
+use vfc::config::table;
 use vfc_scheme::Packing;
 use vfc_scheme::compute::TOLERANCE;
 
@@ -73,8 +74,15 @@ impl Expression {
         if variable.data.is_some() {
             return Err(twice("input", &variable.name));
         }
-        variable.data = Some(Data::read(&variable.name, text).map_err(NoiseError::Setting)?);
+        let wanted = table::Variable { name: &variable.name, is_matrix: variable.is_matrix };
+        variable.data = Some(Data::read(&wanted, text).map_err(NoiseError::Setting)?);
         Ok(self)
+    }
+
+    /// Where the files of its inputs may have meant something else, each with the way out.
+    pub fn warnings(&self) -> Vec<String> {
+        let inputs = self.variables.iter().filter_map(|variable| variable.data.as_ref());
+        inputs.flat_map(|data| data.warnings.clone()).collect()
     }
 
     /// Declares a variable's public range, from text like `x=1..255`, in place of that of its

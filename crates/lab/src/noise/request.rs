@@ -131,7 +131,9 @@ impl Request {
                 Study::new(params).trials(self.trials()).on_trial(progress).until(should_stop);
             Ok(self.seed.into_iter().fold(study, Study::seed))
         };
-        let (profile, key, is_complex) = match (self.expression()?, self.circuit) {
+        let expression = self.expression()?;
+        let of_inputs = expression.as_ref().map(Expression::warnings).unwrap_or_default();
+        let (profile, key, is_complex) = match (expression, self.circuit) {
             (Some(expression), None) => {
                 let key = self.key.unwrap_or(KeyKind::Public);
                 let study = study(&expression.params(&self.encryption())?)?.key(key);
@@ -144,7 +146,9 @@ impl Request {
         };
         let files = self.out.as_deref().map(|folder| profile.save(folder)).transpose()?;
         let show = self.show.unwrap_or(SLOTS_SHOWN);
-        Ok(Report::new(profile, key, (show, is_complex), &files.unwrap_or_default()))
+        let mut report = Report::new(profile, key, (show, is_complex), &files.unwrap_or_default());
+        report.warnings.extend(of_inputs);
+        Ok(report)
     }
 
     /// The expression with its inputs, if there is one.

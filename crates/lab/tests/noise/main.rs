@@ -4,6 +4,7 @@
 mod everyday;
 mod inputs;
 mod sweeps;
+mod tables;
 mod verdicts;
 
 use vfc::settings::{Encryption, SchemeKind};
