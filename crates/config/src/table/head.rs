@@ -110,9 +110,10 @@ fn fit_names(first: &mut Row<'_>, below: &Row<'_>) {
             first.cells.retain(|cell| !is_unit(cell));
         }
     }
-    // R quotes the number of each row, and writes nothing above them.
-    let is_from_r = first.text.starts_with('"') && below.text.starts_with('"');
-    if is_from_r && below.cell(0) == "1" && below.width() == first.cells.len() + 1 {
+    // Above its quoted row numbers R writes nothing, and between spaces pandas writes only a space.
+    let is_from_r = first.text.starts_with('"') && below.text.starts_with("\"1\"");
+    let is_from_pandas = first.text.starts_with(' ') && below.text.starts_with("0 ");
+    if (is_from_r || is_from_pandas) && below.width() == first.cells.len() + 1 {
         first.cells.insert(0, "".into());
     }
 }
