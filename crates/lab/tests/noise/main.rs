@@ -5,6 +5,7 @@ mod everyday;
 mod inputs;
 mod surprises;
 mod sweeps;
+mod tables;
 mod verdicts;
 
 use vfc::settings::{Encryption, SchemeKind};
