@@ -1,11 +1,14 @@
 //! What the crate needs of dense linear algebra, on top of nalgebra. Every routine here ends on any
 //! input, which nalgebra's own iterations do not promise.
 
-use nalgebra::{DMatrix, Schur};
+use nalgebra::{Complex, DMatrix, Schur};
 
 pub(crate) type Matrix = DMatrix<f64>;
 /// A matrix as the public interface has it.
 pub(crate) type Rows = Vec<Vec<f64>>;
+
+/// Each squaring of an exponential doubles its rounding error, which after this many is about 1e-11.
+const MAX_PLAIN_SQUARINGS: u32 = 16;
 
 pub(crate) fn matrix(rows: &[Vec<f64>], columns: usize) -> Matrix {
     Matrix::from_fn(rows.len(), columns, |i, j| rows[i][j])
@@ -84,20 +87,38 @@ pub(crate) fn exponential(a: &Matrix) -> Option<Matrix> {
     let size = Some(peak(a.as_slice()) * a.nrows() as f64).filter(|size| size.is_finite())?;
     // nalgebra picks its own scaling from high powers of A, which overflow if A is large.
     let halvings = size.max(1.0).log2().ceil();
-    let mut power = (a / halvings.exp2()).exp();
-    for _ in 0..halvings as u32 {
-        power = &power * &power;
-    }
+    let (small, squarings) = (a / halvings.exp2(), halvings as u32);
+    let power = if squarings <= MAX_PLAIN_SQUARINGS {
+        (0..squarings).fold(small.exp(), |power, _| &power * &power)
+    } else {
+        stiff_power(&small, squarings)
+    };
     let size = scales.len();
     Some(Matrix::from_fn(size, size, |i, j| power[(i, j)] * scales[i] / scales[j]))
         .filter(is_finite)
 }
 
-/// The largest magnitude of an eigenvalue, unless the entries overflow or no iteration converges.
+/// e^A squared so many times, for an A of norm at most 1.
+///
+/// Beside a fast mode, a slow one moves so little in e^A that adding the identity would round it away.
+/// So this works on E = e^A − I, for which squaring is 2·E + E².
+fn stiff_power(a: &Matrix, squarings: u32) -> Matrix {
+    // The terms of Taylor's series that are left out sum to less than 1/20!, or 4e-19.
+    let one = identity(a.nrows());
+    let series = (2..20).rev().fold(one.clone(), |sum, k| &one + a * sum / f64::from(k));
+    (0..squarings).fold(a * series, |change, _| &change * 2.0 + &change * &change) + one
+}
+
+/// The largest magnitude of an [eigenvalue](eigenvalues).
 pub(crate) fn spectral_radius(a: &Matrix) -> Option<f64> {
+    Some(eigenvalues(a)?.iter().map(|value| value.norm()).fold(0.0, f64::max))
+}
+
+/// The eigenvalues, unless the entries overflow or no iteration converges.
+pub(crate) fn eigenvalues(a: &Matrix) -> Option<Vec<Complex<f64>>> {
     let (a, size) = (balance(a).0, a.nrows());
     match peak(a.as_slice()) {
-        0.0 => return Some(0.0),
+        0.0 => return Some(vec![Complex::ZERO; size]),
         1e150.. => return None,
         _ => {}
     }
@@ -114,28 +135,27 @@ pub(crate) fn spectral_radius(a: &Matrix) -> Option<f64> {
         }
         let tolerance = f64::EPSILON * 8f64.powi(attempt);
         let triangle = Schur::try_new(moved, tolerance, 100 + 20 * size)?.unpack().1;
-        Some(radius_of_blocks(&(triangle - identity(size) * shift)))
-            .filter(|radius| radius.is_finite())
+        Some(eigenvalues_of_blocks(&(triangle - identity(size) * shift)))
+            .filter(|values| values.iter().all(|value| value.is_finite()))
     })
 }
 
-/// The spectral radius of a real Schur form.
-fn radius_of_blocks(t: &Matrix) -> f64 {
-    let (mut magnitudes, mut i) = (Vec::new(), 0);
-    while i < t.nrows() {
+/// The eigenvalues of a real Schur form.
+fn eigenvalues_of_blocks(t: &Matrix) -> Vec<Complex<f64>> {
+    let mut values = Vec::new();
+    while values.len() < t.nrows() {
+        let i = values.len();
         if i + 1 == t.nrows() || t[(i + 1, i)] == 0.0 {
-            magnitudes.push(t[(i, i)]);
-            i += 1;
+            values.push(t[(i, i)].into());
             continue;
         }
-        let (mean, half_gap) =
-            ((t[(i, i)] + t[(i + 1, i + 1)]) / 2.0, (t[(i, i)] - t[(i + 1, i + 1)]) / 2.0);
+        let mean = (t[(i, i)] + t[(i + 1, i + 1)]) / 2.0;
+        let half_gap = (t[(i, i)] - t[(i + 1, i + 1)]) / 2.0;
         let discriminant = half_gap * half_gap + t[(i, i + 1)] * t[(i + 1, i)];
-        let root = discriminant.abs().sqrt();
-        magnitudes.push(if discriminant < 0.0 { mean.hypot(root) } else { mean.abs() + root });
-        i += 2;
+        let root = Complex::from(discriminant).sqrt();
+        values.extend([mean + root, mean - root]);
     }
-    peak(&magnitudes)
+    values
 }
 
 #[cfg(test)]

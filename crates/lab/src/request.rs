@@ -81,6 +81,8 @@ pub struct Summary {
     pub tally: Tally,
     /// The table, the page, and the folder of figures if there is one.
     pub files: Vec<String>,
+    /// For a sweep, [what is likely not as meant](Sweep::warnings).
+    pub warnings: Vec<String>,
     /// The rows themselves.
     #[serde(skip)]
     pub results: Results,
@@ -120,11 +122,22 @@ impl SweepRequest {
         on_progress: impl Fn(Progress) + Sync,
         should_stop: impl Fn() -> bool + Sync,
     ) -> Result<Summary, SweepError> {
-        let sweep = self.load()?;
+        self.run_loaded(&self.load()?, on_progress, should_stop)
+    }
+
+    /// The same for the sweep that [`load`](Self::load) gave, whose warnings can thus be shown first.
+    ///
+    /// # Errors
+    /// Those of [`Store`] and of writing the report.
+    pub fn run_loaded(
+        &self,
+        sweep: &Sweep,
+        on_progress: impl Fn(Progress) + Sync,
+        should_stop: impl Fn() -> bool + Sync,
+    ) -> Result<Summary, SweepError> {
         let named = || Path::new("out").join(format!("sweep-{}", &sweep.fingerprint()[..8]));
         let folder = self.out.clone().unwrap_or_else(named);
-        let store =
-            Store::open(&folder, &sweep, self.shard.unwrap_or(Shard::WHOLE), &self.command)?;
+        let store = Store::open(&folder, sweep, self.shard.unwrap_or(Shard::WHOLE), &self.command)?;
         let start = Progress { done: store.done(), pending: store.pending(), new: 0 };
         on_progress(start);
         let count = AtomicUsize::new(1);
@@ -132,7 +145,8 @@ impl SweepRequest {
             |_| on_progress(Progress { new: count.fetch_add(1, Relaxed), ..start }),
             should_stop,
         )?;
-        Summary::publish(Results::load(&[&folder])?, &folder, Some(new))
+        let summary = Summary::publish(Results::load(&[&folder])?, &folder, Some(new))?;
+        Ok(Summary { warnings: sweep.warnings(), ..summary })
     }
 }
 
@@ -166,6 +180,7 @@ impl Summary {
                 .filter(|path| path.exists())
                 .map(|path| path.display().to_string())
                 .collect(),
+            warnings: Vec::new(),
             results,
         })
     }

@@ -34,6 +34,8 @@ pub struct Record {
     /// Where y(k) should be. It is empty if the scenario names no set-point.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub setpoint: Vec<f64>,
+    /// Whether the plant has run away, so that `y` is only its limit.
+    pub diverged: bool,
 }
 
 /// Writes a first frame as PGM, then one for each of the actuator's `lines`, until they end or the
@@ -84,7 +86,8 @@ pub fn run(
         }
         let Line { u, status } = serde_json::from_slice(&line).map_err(|cause| refuse(&cause))?;
         let (k, y) = (world.k(), world.output());
-        let record = Record { k, y, u, status, setpoint: scenario.setpoint(k) };
+        let diverged = world.has_diverged();
+        let record = Record { k, y, u, status, setpoint: scenario.setpoint(k), diverged };
         world.advance(&record.u).map_err(|cause| refuse(&cause))?;
         observe(&record);
         show(&world)?;

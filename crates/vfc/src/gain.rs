@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::frame::Moments;
 
+/// The share of a matrix's largest entry below which another is what arithmetic left of a zero.
+const DUST: f64 = 1e-14;
+
 /// Why a gain was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -95,6 +98,40 @@ impl Gain {
         self.has_set_point
     }
 
+    /// Whether `entry` is zero, or as good as zero beside this gain's entries for x and y.
+    pub(crate) fn is_dust(&self, entry: f64) -> bool {
+        let slopes = self.rows.iter().flat_map(|row| &row[..2]);
+        entry.abs() <= DUST * slopes.fold(0.0, |most, slope| slope.abs().max(most))
+    }
+
+    /// The position on `axes` at which the gain asks for the least input; of several, the nearest
+    /// to the centre. It is empty if there are no offsets.
+    pub(crate) fn implied_setpoint(&self, axes: usize) -> Vec<f64> {
+        if self.rows.iter().all(|row| self.is_dust(row[2])) {
+            return Vec::new();
+        }
+        let row = |&[a, b, c]: &[f64; 3]| {
+            let b = if axes > 1 { b } else { 0.0 };
+            // Where every input can be zero at once, their units must not matter.
+            let is_rescaled = self.rows.len() <= axes && !self.is_dust(a.hypot(b));
+            let unit = if is_rescaled { a.hypot(b).log2().round().exp2() } else { 1.0 };
+            [a, b, c].map(|entry| entry / unit)
+        };
+        // The normal equations of least squares.
+        let sum = |i: usize, j: usize| self.rows.iter().map(row).map(|r| r[i] * r[j]).sum::<f64>();
+        let [xx, xy, yy, xc, yc] = [sum(0, 0), sum(0, 1), sum(1, 1), sum(0, 2), sum(1, 2)];
+        let (determinant, trace) = (xx * yy - xy * xy, xx + yy);
+        let position = if determinant > 1e-12 * trace * trace {
+            [(xy * yc - yy * xc) / determinant, (xy * xc - xx * yc) / determinant]
+        } else if trace > 0.0 {
+            [-xc / trace, -yc / trace]
+        } else {
+            [0.0; 2]
+        };
+        // Adding zero turns −0 into 0.
+        position.into_iter().take(axes).map(|pixels| pixels + 0.0).collect()
+    }
+
     /// Every entry times `factor`, which leaves the set-point where it is.
     ///
     /// # Errors
@@ -107,7 +144,12 @@ impl Gain {
     /// The plain controller's input u for a frame: zeros when the frame has no target.
     pub fn control(&self, moments: &Moments) -> Vec<f64> {
         let centroid = moments.centroid();
-        self.rows.iter().map(|[a, b, c]| centroid.map_or(0.0, |[x, y]| a * x + b * y + c)).collect()
+        centroid.map_or_else(|| vec![0.0; self.rows.len()], |centroid| self.control_at(centroid))
+    }
+
+    /// The input for a target at this position.
+    pub(crate) fn control_at(&self, [x, y]: [f64; 2]) -> Vec<f64> {
+        self.rows.iter().map(|[a, b, c]| a * x + b * y + c).collect()
     }
 }
 
@@ -130,6 +172,16 @@ mod tests {
         let gain = Gain::matrix(vec![[1.0, 2.0, 7.0]]).unwrap().scaled(-2.0).unwrap();
         assert_eq!(gain.control(&AT_3_MINUS_2), [-12.0]);
         assert_eq!(gain.control(&Moments::default()), [0.0]);
+    }
+
+    #[test]
+    fn offsets_imply_a_set_point() {
+        let implied = |rows, axes| Gain::matrix(rows).unwrap().implied_setpoint(axes);
+        assert_eq!(implied(vec![[0.5, 9.0, -5.0]], 1), [10.0]);
+        assert_eq!(implied(vec![[1.0, 1.0, -8.0]], 2), [4.0, 4.0]);
+        assert_eq!(implied(vec![[0.5, 0.0, 1e-17]], 1), [0.0; 0]);
+        let unlike = implied(vec![[1e-8, 0.0, -3e-7], [0.0, 50.0, 100.0]], 2);
+        assert!((unlike[0] - 30.0).hypot(unlike[1] + 2.0) < 1e-9, "{unlike:?}");
     }
 
     #[test]

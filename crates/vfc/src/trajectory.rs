@@ -22,15 +22,19 @@ pub struct Step {
     pub u: Vec<f64>,
     /// The unencrypted controller's input for the same frame, with the unrounded gain.
     pub u_plain: Vec<f64>,
-    /// Where y(k) should be, in pixels. It is empty if the scenario names no set-point.
+    /// Where y(k) should be, in pixels. It is empty if the scenario has no set-point.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub setpoint: Vec<f64>,
+    /// Whether the plant has run away, so that `y` is only its limit, ±[`Plant::MAX_OUTPUT`].
+    #[serde(default)]
+    pub diverged: bool,
 }
 
 impl Step {
     /// The record of step `k`.
     pub fn new(k: usize, y: Vec<f64>, u: Vec<f64>, u_plain: Vec<f64>) -> Self {
-        Self { k, y, u, u_plain, setpoint: Vec::new() }
+        let diverged = Plant::is_at_limit(&y);
+        Self { k, y, u, u_plain, setpoint: Vec::new(), diverged }
     }
 
     /// Sets the set-point, as [`Scenario::setpoint`] gives it.
@@ -174,7 +178,34 @@ impl Scenario {
                 None => self.gain.control(&moments),
             };
             world.advance(&u)?;
-            Ok(Step { k, y, u_plain: u.clone(), u, setpoint: self.setpoint(k) })
+            Ok(Step::new(k, y, u.clone(), u).with_setpoint(self.setpoint(k)))
+        }))
+    }
+
+    /// The plant's outputs from step 0 under the plain controller, with a camera that has no pixels,
+    /// noise or edges. No frame is drawn, so it is cheap, and it goes on past the scenario's steps.
+    ///
+    /// One frame in `stride` arrives. Between them, a static gain holds its input.
+    ///
+    /// # Errors
+    /// As for [`run_plain`](Self::run_plain).
+    pub fn ideal_outputs(
+        &self,
+        stride: usize,
+    ) -> Result<impl Iterator<Item = Vec<f64>>, ScenarioError> {
+        self.validate()?;
+        let mut plant = self.plant.clone().with_seed(self.seed.unwrap_or(0));
+        let regulator = self.controller.as_ref().map(|c| PlainRegulator::new(c, &self.plant));
+        let (mut regulator, mut u) = (regulator.transpose()?, Vec::new());
+        Ok((0..).map_while(move |k: usize| {
+            let y = plant.output();
+            let seen = k.is_multiple_of(stride).then(|| [y[0], y.get(1).copied().unwrap_or(0.0)]);
+            match (&mut regulator, seen) {
+                (Some(regulator), _) => u = regulator.step(seen).u,
+                (None, Some(centroid)) => u = self.gain.control_at(centroid),
+                (None, None) => {}
+            }
+            plant.step(&u).ok().map(|()| y)
         }))
     }
 }

@@ -17,7 +17,7 @@ use crate::link::unbuffered_stdout;
     after_help = "Example:\n  vfc actuator keys/actuator | vfc plant --steps 100 --log | vfc camera keys/camera -"
 )]
 pub struct Args {
-    /// Print {"k", "y", "u", "status"} and any "setpoint" for each step to standard error
+    /// Print {"k", "y", "u", "status", "diverged"} and any "setpoint" for each step to standard error
     #[arg(long)]
     log: bool,
     #[command(flatten)]

@@ -209,7 +209,9 @@ impl Args {
             bar.get_or_init(|| report::progress(Some(pending), "points")).set_position(new as u64);
         };
         interrupt::catch()?;
-        let summary = request.run(show, interrupt::is_asked);
+        let sweep = request.load()?;
+        sweep.warnings().iter().for_each(report::warn);
+        let summary = request.run_loaded(&sweep, show, interrupt::is_asked);
         drop(bar);
         let summary = summary?;
         super::report::print(&summary, json)?;

@@ -1,6 +1,8 @@
 //! How good a loop is: its poles and margin in theory, and its response in a run.
 
+mod nyquist;
 mod response;
+mod transfer;
 
 use std::f64::consts::PI;
 
@@ -12,15 +14,15 @@ use crate::dense::{self, Matrix, identity, matrix, place};
 use crate::plant::Plant;
 use crate::system::System;
 
-/// The most states in a loop whose poles are computed: those of the plant and the controller, and
-/// one for each axis and step of delay.
+/// The most states in a loop that is analysed as one matrix: those of the plant and the controller,
+/// and one for each axis and step of delay. [`largest_pole`] takes larger loops too.
 pub const MAX_LOOP_ORDER: usize = 256;
 
 /// The largest magnitude of a pole of the linear closed loop, with the plant's delay. The loop is
 /// stable if it is below 1.
 ///
-/// It is `None` past [`MAX_LOOP_ORDER`], if the controller does not fit the plant, and if the
-/// loop's matrix overflows. For a static gain, see [`Controller::from_gain`].
+/// It is `None` if the controller does not fit the plant, or if the loop's numbers overflow. For a
+/// static gain, see [`Controller::from_gain`].
 ///
 /// ```
 /// use vfc_control::{analysis::largest_pole, controller::Controller, plant::Plant};
@@ -32,7 +34,11 @@ pub const MAX_LOOP_ORDER: usize = 256;
 /// # Ok::<(), vfc_control::ControlError>(())
 /// ```
 pub fn largest_pole(plant: &Plant, controller: &Controller) -> Option<f64> {
-    dense::spectral_radius(&LinearLoop::new(plant, controller)?.next)
+    controller.check_fits(plant).ok()?;
+    let whole = LinearLoop::new(plant, controller);
+    whole.and_then(|whole| dense::spectral_radius(&whole.next)).or_else(|| {
+        nyquist::largest_pole(&system_of(plant), &controller.parts().system, plant.delay())
+    })
 }
 
 /// A closed loop whose state is the plant's, then the controller's, then the delayed outputs.

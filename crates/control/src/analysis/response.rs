@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::dense::dot;
+use crate::plant::Plant;
 
 /// How a run followed its set-point. Distances are Euclidean, in pixels.
 ///
@@ -20,6 +21,8 @@ pub struct Response {
     pub overshoot: Option<f64>,
     /// Steps from the start of the move until the distance stayed within 2% of it, if it did.
     pub settling_steps: Option<usize>,
+    /// Whether the plant [ran away](Plant::has_diverged). The errors then only reflect its limit.
+    pub diverged: bool,
 }
 
 impl Response {
@@ -40,7 +43,9 @@ impl Response {
         let (mut count, mut squares, mut distance) = (0, 0.0, 0.0);
         let (mut aim, mut first_error) = (None, [0.0; 2]);
         let (mut age, mut beyond, mut settling) = (0, 0.0, 0);
+        let mut diverged = false;
         for (y, setpoint) in run {
+            diverged |= Plant::is_at_limit(y.as_ref());
             let setpoint = [0, 1].map(|i| setpoint.as_ref().get(i).copied().unwrap_or(0.0));
             let error = [0, 1].map(|i| y.as_ref().get(i).map_or(0.0, |y| setpoint[i] - y));
             if aim.replace(setpoint) != Some(setpoint) {
@@ -60,6 +65,7 @@ impl Response {
             final_error: distance,
             overshoot: has_moved.then(|| beyond.abs() / move_squared),
             settling_steps: (has_moved && settling < age).then_some(settling),
+            diverged,
         })
     }
 }

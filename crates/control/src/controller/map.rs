@@ -7,7 +7,7 @@ pub struct Operands {
     pub state: Vec<f64>,
     /// The error e(k) = set-point − centroid, for each axis.
     pub error: Vec<f64>,
-    /// s(k), the input that was applied less the one that the controller wanted, for each input.
+    /// s(k), the input within its limits less the one that the controller wanted, for each input.
     pub excess: Vec<f64>,
     /// The next step's set-point r(k + 1), for each axis.
     pub setpoint: Vec<f64>,

@@ -34,7 +34,7 @@ pub struct Parts {
 /// The discrete controller u(k) = C·z(k) + D·e(k), z(k+1) = A·z(k) + B·e(k) + L·s(k).
 ///
 /// e is the set-point less the centroid, z(0) is zero, and the plant takes u with a plus sign,
-/// whatever its [`Feedback`](crate::plant::Feedback). s is the applied input less the wanted one,
+/// whatever its [`Feedback`](crate::plant::Feedback). s is the limited input less the wanted one,
 /// so L acts only while an input is limited. The `Debug` form leaves out the coefficients.
 ///
 /// ```
@@ -61,7 +61,10 @@ impl Controller {
 
     /// A controller from a discrete system, with a set-point and a safe input of zero.
     ///
-    /// Its anti-windup gain is Hanus's B·D⁻¹ where that is stable, and else the nearest thing.
+    /// States that the error never reaches or that never reach u, such as those of a cancelled
+    /// factor, are removed unless they are unstable. [`Controller::from_parts`] keeps every state.
+    ///
+    /// Its anti-windup gain is Hanus's B·D⁻¹ where that is stable and moderate, and else the nearest thing.
     /// [`tune_anti_windup`](crate::tuning::tune_anti_windup) finds a better one for a given plant.
     ///
     /// # Errors
@@ -69,6 +72,7 @@ impl Controller {
     /// is within [`Controller::MAX_ORDER`] and [`Controller::MAX_ENTRY`].
     pub fn new(system: System) -> Result<Self> {
         check_system(&system)?;
+        let system = system.minimal().system;
         Self::from_parts(Parts {
             anti_windup: dense::rows(&windup::conditioning(&system)),
             setpoint: Setpoint::constant(&vec![0.0; system.inputs()])?,

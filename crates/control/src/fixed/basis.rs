@@ -1,4 +1,4 @@
-//! The basis in which the state is held: every direction of like size, and turned in secret.
+//! The basis in which the state is held: every direction of like size, and then rotated.
 
 use std::f64::consts::TAU;
 
@@ -65,7 +65,9 @@ fn lengths(points: &Matrix) -> Vec<f64> {
     dense::rows(points).iter().map(|point| dense::dot(point, point).sqrt()).collect()
 }
 
-/// A uniformly drawn orthogonal matrix, which only someone who knows the coefficients can draw again.
+/// A uniformly drawn orthogonal matrix, which spreads rounding errors evenly over the states.
+///
+/// It follows from the coefficients and the seed, so that a design can be repeated. It hides nothing.
 fn rotation(system: &System, seed: Option<u64>) -> Matrix {
     let mut hasher = blake3::Hasher::new_derive_key("vfc controller state rotation");
     hasher.update(&seed.unwrap_or(0).to_le_bytes());

@@ -22,7 +22,7 @@ pub struct Wishes {
     pub state_bound: Option<f64>,
     /// The pixels by which rounding may move the plant's output.
     pub precision: Option<f64>,
-    /// Joins the coefficients in choosing the state's secret rotation.
+    /// Joins the coefficients in choosing the rotation of the state's basis.
     pub seed: Option<u64>,
 }
 

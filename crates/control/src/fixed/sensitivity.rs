@@ -41,7 +41,8 @@ impl Design {
     /// The sensitivity of the linear loop around `plant`, over a run of `steps`. It is taken about
     /// the coefficients as rounded, so ask it of a design with long words.
     ///
-    /// It is `None` unless [`largest_pole`](crate::analysis::largest_pole) shows that loop to be stable.
+    /// It is `None` unless [`largest_pole`](crate::analysis::largest_pole) shows that loop to be
+    /// stable, and it has at most [`MAX_LOOP_ORDER`](crate::analysis::MAX_LOOP_ORDER) states.
     pub fn sensitivity(&self, plant: &Plant, steps: usize) -> Option<Sensitivity> {
         let (controller, order) = (self.rounded(), self.format().order());
         let whole = LinearLoop::new(plant, &controller)?;

@@ -281,6 +281,11 @@ impl Plant {
         self.has_diverged
     }
 
+    /// Whether `output` is that of a plant which [has diverged](Plant::has_diverged).
+    pub fn is_at_limit(output: &[f64]) -> bool {
+        peak(output) >= Self::MAX_OUTPUT
+    }
+
     /// The present output y(k), which is always finite.
     pub fn output(&self) -> Vec<f64> {
         let bounded = |y: f64| match y.abs() < Self::MAX_OUTPUT && !self.has_diverged {
@@ -319,7 +324,7 @@ impl Plant {
         let next: Vec<_> = rows.map(|(a, b)| dot(a, &self.state) + dot(b, &input)).collect();
         if peak(&next).is_finite() {
             self.state = next;
-            self.has_diverged = peak(&self.output()) >= Self::MAX_OUTPUT;
+            self.has_diverged = Self::is_at_limit(&self.output());
         } else {
             self.has_diverged = true;
         }

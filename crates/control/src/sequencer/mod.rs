@@ -65,8 +65,8 @@ pub struct Sequencer {
     results: Option<Results>,
     /// D·e for the error in the operands.
     feedthrough: Vec<f64>,
-    /// The input before saturation, if the last step moved the state.
-    wanted: Option<Vec<f64>>,
+    /// Whether the last step moved the state.
+    has_advanced: bool,
     last_input: Vec<f64>,
     /// Steps in a row that lacked a frame or results; the most there is if no error can be held.
     gap: usize,
@@ -87,7 +87,7 @@ impl Sequencer {
             operands: Operands::at_rest(rules.order(), rules.inputs(), rules.setpoint().at(0)),
             results: None,
             feedthrough: vec![0.0; rules.inputs()],
-            wanted: None,
+            has_advanced: false,
             last_input: rules.safe_input(),
             gap: usize::MAX,
             outage: 0,
@@ -150,7 +150,7 @@ impl Sequencer {
             }
             _ => self.gap.saturating_add(1),
         };
-        self.wanted = None;
+        self.has_advanced = false;
         let command = match results {
             _ if self.gap > self.rules.hold() => {
                 self.outage = self.outage.saturating_add(1);
@@ -173,15 +173,17 @@ impl Sequencer {
     pub fn skip_to(&mut self, k: usize) {
         if k != self.k {
             self.outage = self.outage.saturating_add(k.abs_diff(self.k));
-            (self.k, self.gap, self.results, self.wanted) = (k, usize::MAX, None, None);
+            (self.k, self.gap, self.results) = (k, usize::MAX, None);
+            self.has_advanced = false;
             self.operands.setpoint = self.rules.setpoint().at(k);
         }
     }
 
     /// Tells the anti-windup that the plant was given `applied` in place of the last command.
     pub(crate) fn correct(&mut self, applied: &[f64]) {
-        if let Some(wanted) = self.wanted.as_ref().filter(|u| is_list(applied, u.len())) {
-            self.operands.excess = difference(applied, wanted);
+        if self.has_advanced && is_list(applied, self.last_input.len()) {
+            let gaps = difference(applied, &self.last_input);
+            self.operands.excess.iter_mut().zip(gaps).for_each(|(excess, gap)| *excess += gap);
         }
     }
 
@@ -190,6 +192,9 @@ impl Sequencer {
             results.output.iter().zip(&self.feedthrough).map(|(a, b)| a + b).collect();
         let mut u = self.rules.saturate(&wanted);
         let saturated = u != wanted;
+        // The fade is no saturation: were it counted, the anti-windup would wipe the state that the
+        // input is fading back to.
+        self.operands.excess = difference(&u, &wanted);
         if self.outage > 0 {
             let length = std::mem::take(&mut self.outage).min(Self::MAX_FADE).max(self.fade.1);
             self.fade = (length, length);
@@ -203,8 +208,7 @@ impl Sequencer {
             self.fade.1 -= 1;
         }
         self.operands.state = results.state;
-        self.operands.excess = difference(&u, &wanted);
-        self.wanted = Some(wanted);
+        self.has_advanced = true;
         let status = match (self.gap, left) {
             (1.., _) => Status::Holding,
             (0, 1..) => Status::Resuming,

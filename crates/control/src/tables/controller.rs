@@ -85,7 +85,9 @@ impl ControllerTable {
         if self.has_gain() {
             return self.static_gain(plant, setpoint);
         }
-        let (system, reading) = self.system(plant, period)?;
+        let (system, mut reading) = self.system(plant, period)?;
+        system.validate()?;
+        let system = reading.cancel("controller", &system);
         Ok((self.finish(Controller::new(system)?, plant, setpoint)?, reading))
     }
 
@@ -155,15 +157,24 @@ impl ControllerTable {
         if is_pid {
             return self.pid(axes, period);
         }
-        let system = match is_ratio {
+        let (numerator, denominator) = (self.numerator.as_ref(), self.denominator.as_ref());
+        let written = match is_ratio {
             true => {
-                transfer_functions(self.numerator.as_ref(), self.denominator.as_ref(), Some(axes))?
+                transfer_functions(numerator, denominator, Some(axes), System::transfer_function)?
             }
             false => self.state_space(axes, inputs)?,
         };
-        let reading = Reading::of("controller", &system, is_ratio, self.time, "Tustin's rule");
-        let is_continuous = self.time == Some(Time::Continuous);
-        Ok((if is_continuous { system.tustin(period)? } else { system }, reading))
+        let reading = Reading::of("controller", &written, is_ratio, self.time, "Tustin's rule");
+        let sampled = match self.time {
+            Some(Time::Continuous) if is_ratio && written.is_stiff(period) => {
+                let sample =
+                    |top: &[f64], bottom: &[f64]| System::tustin_of_ratio(top, bottom, period);
+                transfer_functions(numerator, denominator, Some(axes), sample)?
+            }
+            Some(Time::Continuous) => written.tustin(period)?,
+            _ => written,
+        };
+        Ok((sampled, reading))
     }
 
     fn pid(&self, axes: usize, period: f64) -> Result<(System, Reading)> {
@@ -183,7 +194,7 @@ impl ControllerTable {
             (read("kp", &self.kp, 0.0)?, read("ki", &self.ki, 0.0)?, read("kd", &self.kd, 0.0)?);
         // Under Tustin's rule a filter of half a step makes the derivative a backward difference.
         let filter = read("filter", &self.filter, period / 2.0)?;
-        let each = (0..axes).map(|i| System::pid(kp[i], ki[i], kd[i], filter[i])?.tustin(period));
+        let each = (0..axes).map(|i| sampled_pid(kp[i], ki[i], kd[i], filter[i], period));
         let system = System::side_by_side(&each.collect::<Result<Vec<_>>>()?)?;
         let summary = format!("PID of order {}, sampled by Tustin's rule", system.order());
         Ok((system, Reading::certain(summary)))
@@ -199,6 +210,15 @@ impl ControllerTable {
         crate::system::check_matrix("d", &system.d, inputs, axes)?;
         system.validate().map(|()| system)
     }
+}
+
+fn sampled_pid(kp: f64, ki: f64, kd: f64, filter: f64, period: f64) -> Result<System> {
+    let continuous = System::pid(kp, ki, kd, filter)?;
+    if !continuous.is_stiff(period) {
+        return continuous.tustin(period);
+    }
+    let numerator = [kd + kp * filter, kp + ki * filter, ki];
+    System::tustin_of_ratio(&numerator, &[filter, 1.0, 0.0], period)
 }
 
 impl fmt::Debug for ControllerTable {

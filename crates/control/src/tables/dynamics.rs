@@ -58,13 +58,31 @@ impl Reading {
         });
         Self { summary: format!("discrete {form} of order {order}"), doubt }
     }
+
+    /// The sampled `system` of `table` without its cancelled states, of which this reading takes note.
+    pub(super) fn cancel(&mut self, table: &str, system: &System) -> System {
+        let minimal = system.minimal();
+        if minimal.system.order() < system.order() {
+            self.summary += &format!(", which cancels to order {}", minimal.system.order());
+        }
+        if minimal.hides_unstable_mode {
+            self.doubt.get_or_insert(format!(
+                "an unstable pole of the {table} is cancelled by one of its own zeros, so no \
+                 feedback can steady it: if it only comes from multiplying out, remove it, as \
+                 python-control's `minreal` does"
+            ));
+        }
+        minimal.system
+    }
 }
 
-/// A transfer function on each axis. Without `axes`, there are as many as the lists give.
+/// A transfer function on each axis, which `realise` makes of its numerator and denominator. Without
+/// `axes`, there are as many as the lists give.
 pub(super) fn transfer_functions(
     numerator: Option<&Numbers>,
     denominator: Option<&Numbers>,
     axes: Option<usize>,
+    realise: impl Fn(&[f64], &[f64]) -> Result<System>,
 ) -> Result<System> {
     let (Some(numerators), Some(denominators)) =
         (numerator.map(Numbers::rows), denominator.map(Numbers::rows))
@@ -74,8 +92,7 @@ pub(super) fn transfer_functions(
     let axes = axes.unwrap_or(numerators.len().max(denominators.len()).min(2));
     let numerators = for_each_axis("numerator", &numerators, axes)?;
     let ratios = numerators.iter().zip(for_each_axis("denominator", &denominators, axes)?);
-    let systems =
-        ratios.map(|(numerator, denominator)| System::transfer_function(numerator, &denominator));
+    let systems = ratios.map(|(numerator, denominator)| realise(numerator, &denominator));
     System::side_by_side(&systems.collect::<Result<Vec<_>>>()?)
 }
 

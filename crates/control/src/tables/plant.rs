@@ -40,10 +40,15 @@ impl PlantTable {
 
     fn plant(&self, period: f64) -> Result<(Plant, Reading)> {
         let is_ratio = self.numerator.is_some() || self.denominator.is_some();
-        let (mut system, initial) = if is_ratio { self.ratio()? } else { self.state_space()? };
-        let reading = Reading::of("plant", &system, is_ratio, self.time, "zero-order hold");
+        let (mut system, mut initial) = if is_ratio { self.ratio()? } else { self.state_space()? };
+        let mut reading = Reading::of("plant", &system, is_ratio, self.time, "zero-order hold");
         if self.time == Some(Time::Continuous) {
             system = system.zero_order_hold(period)?;
+        }
+        // States that were written out are the plant's own, hidden or not. A ratio has only a response.
+        if is_ratio && peak(system.c.iter().flatten()) > 0.0 {
+            system = reading.cancel("plant", &system);
+            initial.truncate(system.order());
         }
         let plant = Plant::new(system.a, system.b, system.c, initial)?
             .with_feedback(self.feedback.unwrap_or(Feedback::Negative))
@@ -54,7 +59,8 @@ impl PlantTable {
     fn ratio(&self) -> Result<(System, Vec<f64>)> {
         let owner = "a transfer function starts at rest, and";
         check_keys(owner, &given!(self, a, b, c, initial), &["numerator", "denominator"])?;
-        let system = transfer_functions(self.numerator.as_ref(), self.denominator.as_ref(), None)?;
+        let (numerator, denominator) = (self.numerator.as_ref(), self.denominator.as_ref());
+        let system = transfer_functions(numerator, denominator, None, System::transfer_function)?;
         ensure!(
             peak(system.d.iter().flatten()) == 0.0 && system.order() > 0,
             "`numerator` needs a lower degree than `denominator`, since a frame is taken before its \

@@ -134,7 +134,7 @@ impl Run {
         self.max_input_error = self.max_input_error.max(step.input_error());
         self.background = self.background.take().or(record.warning);
         self.dark.note(step.k, !outcome.reading.has_target());
-        self.diverged.note(step.k, self.closed_loop.world().has_diverged());
+        self.diverged.note(step.k, step.diverged);
         self.limited.note(step.k, outcome.regulation.as_ref().is_some_and(|r| r.is_limited));
         self.saturated.note(step.k, outcome.regulation.is_some_and(|r| r.command.saturated));
         self.log.push(&step)?;
@@ -186,6 +186,7 @@ impl Run {
             steps_without_target: self.dark.count,
             steps_limited: self.limited.count,
             steps_saturated: self.saturated.count,
+            diverged: self.diverged.count > 0,
             response: response.ok_or_else(|| OutputError::render("the run has no step"))?,
             files: Vec::new(),
             steps: self.log,

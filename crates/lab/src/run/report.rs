@@ -40,6 +40,8 @@ pub struct RunReport {
     pub steps_limited: usize,
     /// The steps in which a controller with memory wanted more than the plant's saturation allows.
     pub steps_saturated: usize,
+    /// Whether the plant ran away. Its output is ±1e15 from then on, which the steps show.
+    pub diverged: bool,
     /// How the output followed its set-point, or came to the frame's centre if there is none.
     pub response: Response,
     /// The files that were written.
@@ -73,8 +75,9 @@ impl RunReport {
         let Response { rms_error, final_error, overshoot, settling_steps, .. } = self.response;
         let is_aimed = !self.source.setpoint(0).is_empty();
         let mut lines = Vec::new();
-        // A gain's offsets may put its set-point anywhere.
-        if is_aimed || !self.source.gain.has_set_point() {
+        if self.diverged {
+            lines.push(("tracking", "none: the plant diverged".to_owned()));
+        } else {
             let from = if is_aimed { "set-point" } else { "centre" };
             let (rms, last) = (short(rms_error), short(final_error));
             let mut line = format!("{rms} px RMS from the {from}, {last} px at the end");

@@ -1,31 +1,42 @@
 //! How well a loop controls, and the gain that would control best.
 
-use vfc::gain::Gain;
+use vfc::plant::Plant;
 use vfc::scenario::Scenario;
 
 /// A camera cannot be asked to place a target better than this, in pixels.
 const RESOLUTION: f64 = 0.5;
 /// Gains are tried from 2^−12 to 2^12 times the scenario's, this many to an octave: 2.2% apart.
 const GAINS_PER_OCTAVE: i32 = 32;
+/// A loop is given this many of its slowest time constants to come to rest, and at least so many steps.
+const TIME_CONSTANTS: f64 = 20.0;
+const LEAST_RUN: usize = 10_000;
 
 /// The root mean square, even of values whose squares no double holds. NaN if there are none.
 pub(super) fn rms(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |length, x| x.hypot(length)) / (values.len() as f64).sqrt()
 }
 
-/// The position at which the gain asks for the least input; of several, the nearest to the centre.
-fn set_point(gain: &Gain, outputs: usize) -> [f64; 2] {
-    let rows = || gain.rows().iter().map(|&[a, b, c]| [a, if outputs > 1 { b } else { 0.0 }, c]);
-    let dot = |i: usize, j: usize| rows().map(|row| row[i] * row[j]).sum::<f64>();
-    let (xx, xy, yy, xc, yc) = (dot(0, 0), dot(0, 1), dot(1, 1), dot(0, 2), dot(1, 2));
-    let (determinant, trace) = (xx * yy - xy * xy, xx + yy);
-    if determinant > 1e-12 * trace * trace {
-        [(xy * yc - yy * xc) / determinant, (xy * xc - xx * yc) / determinant]
-    } else if trace > 0.0 {
-        [-xc / trace, -yc / trace]
-    } else {
-        [0.0; 2]
+/// Whether the loop comes to rest in the end, under an ideal camera of which one frame in `stride`
+/// arrives. `pole` is the largest of its linear loop with every frame.
+fn comes_to_rest(scenario: &Scenario, pole: Option<f64>, stride: usize) -> bool {
+    let Some(pole) = pole.filter(|&pole| pole < 1.0) else { return false };
+    let is_limited = scenario.plant.limits().as_flattened().iter().any(|limit| limit.is_finite());
+    if stride == 1 && !is_limited {
+        return true;
     }
+    // The poles know nothing of saturation or of dropped frames, so the loop is run on.
+    let settled = (TIME_CONSTANTS / pole.ln().abs()) as usize;
+    let steps = settled.saturating_add(8 * scenario.steps).clamp(LEAST_RUN, Scenario::MAX_STEPS);
+    let Ok(outputs) = scenario.ideal_outputs(stride) else { return false };
+    let mut last_quarter = outputs.take(steps).skip(steps - steps / 4);
+    let Some(rest) = last_quarter.next() else { return false };
+    let is_near = |y: Vec<f64>| y.iter().zip(&rest).all(|(y, rest)| (y - rest).abs() <= RESOLUTION);
+    !Plant::is_at_limit(&rest) && last_quarter.all(is_near)
+}
+
+/// A position on up to two axes, with zero for those that it lacks.
+fn on_plane(position: &[f64]) -> [f64; 2] {
+    [0, 1].map(|axis| position.get(axis).copied().unwrap_or(0.0))
 }
 
 /// The target's way through a run, measured from the set-point.
@@ -43,18 +54,17 @@ pub(super) struct Course<'a> {
 
 impl<'a> Course<'a> {
     pub(super) fn new(scenario: &'a Scenario) -> Self {
-        let set_point = set_point(&scenario.gain, scenario.plant.outputs());
         let (start, distances, overshoot, left_frame) = Default::default();
+        let set_point = on_plane(&scenario.setpoint(0));
         Self { scenario, set_point, since: 0, start, distances, overshoot, left_frame }
     }
 
     /// Adds the plant's next output.
     pub(super) fn push(&mut self, y: &[f64]) {
-        let position = [y[0], y.get(1).copied().unwrap_or(0.0)];
+        let position = on_plane(y);
         let k = self.distances.len();
-        if let Some(controller) = &self.scenario.controller {
-            let aim = controller.setpoint().at(k);
-            let aim = [aim[0], aim.get(1).copied().unwrap_or(0.0)];
+        if self.scenario.controller.is_some() {
+            let aim = on_plane(&self.scenario.setpoint(k));
             if std::mem::replace(&mut self.set_point, aim) != aim {
                 (self.since, self.overshoot) = (k, 0.0);
             }
@@ -82,10 +92,16 @@ impl<'a> Course<'a> {
 
     /// Whether the target left the frame or its window, or with nothing to push it is further off in the last
     /// quarter than at the start.
-    pub(super) fn has_diverged(&self) -> bool {
+    fn has_strayed(&self) -> bool {
         let limit = self.distances[0].max(2.0 * RESOLUTION);
         let has_grown = self.last(4).iter().any(|&distance| distance > limit);
         self.left_frame || (has_grown && self.since == 0 && !self.scenario.plant.is_disturbed())
+    }
+
+    /// Whether the loop was lost. Being further off than at the start is not enough: a slow loop that
+    /// first moves the wrong way, or one that settles short of its set-point, is so too.
+    pub(super) fn is_lost(&self, pole: Option<f64>, stride: usize) -> bool {
+        self.left_frame || (self.has_strayed() && !comes_to_rest(self.scenario, pole, stride))
     }
 
     pub(super) fn tracking_rms(&self) -> f64 {
@@ -139,7 +155,7 @@ pub(super) fn best_gain(scenario: &Scenario, stride: usize) -> Option<(f64, f64)
             }
             plant.step(&u).ok().filter(|()| !course.left_frame)?;
         }
-        (!course.has_diverged()).then(|| (factor * largest, course.tracking_rms()))
+        (!course.has_strayed()).then(|| (factor * largest, course.tracking_rms()))
     };
     let reach = 12 * GAINS_PER_OCTAVE;
     (-reach..=reach).filter_map(trial).min_by(|a, b| a.1.total_cmp(&b.1))
@@ -164,9 +180,9 @@ mod tests {
         assert_eq!(ringing.steady_state_error(), 0.25);
         assert!((course(&paper, &[7.0, -1.0]).tracking_rms() - 5.0).abs() < 1e-12);
         assert_eq!(course(&paper, &[7.0, -1.0]).settling_seconds(), None);
-        assert!(!ringing.has_diverged());
+        assert!(!ringing.has_strayed());
         for outputs in [[30.0, 20.0, -31.0], [30.0, 251.0, 0.0], [30.0, f64::NAN, 0.0]] {
-            assert!(course(&paper, &outputs).has_diverged());
+            assert!(course(&paper, &outputs).has_strayed());
         }
     }
 
@@ -174,21 +190,14 @@ mod tests {
     fn a_disturbance_is_not_divergence() {
         let pushed =
             Scenario::parse("[disturbance]\nkind = 'constant'\namplitude = 9", "").unwrap();
-        assert!(!course(&pushed, &[0.0, 3.0, 5.0]).has_diverged());
+        assert!(!course(&pushed, &[0.0, 3.0, 5.0]).has_strayed());
     }
 
     #[test]
     fn a_target_is_lost_at_the_edge_of_the_window() {
         let narrow = Scenario::parse("[camera]\nwindow = '101x1+240+0'", "").unwrap();
-        let is_lost = |y| course(&narrow, &[30.0, y, 0.0, 0.0]).has_diverged();
+        let is_lost = |y| course(&narrow, &[30.0, y, 0.0, 0.0]).has_strayed();
         assert_eq!([-11.0, -10.0, 90.0, 91.0].map(is_lost), [true, false, false, true]);
-    }
-
-    #[test]
-    fn finds_the_set_point() {
-        let [x, y] = set_point(&Scenario::load("xy-stage").unwrap().gain, 2);
-        assert!((x - 80.0).hypot(y + 40.0) < 1e-9);
-        assert_eq!(set_point(&Gain::matrix(vec![[0.5, 9.0, -5.0]]).unwrap(), 1), [10.0, 0.0]);
     }
 
     #[test]

@@ -36,6 +36,8 @@ mod twin;
 mod values;
 mod verdict;
 
+use std::collections::HashSet;
+
 pub use error::SweepError;
 pub use grid::Grid;
 pub(crate) use points::Point;
@@ -51,6 +53,9 @@ use vfc::readout::Readout;
 use vfc::scenario::Scenario;
 
 use crate::noise::Expression;
+
+/// The most points whose scenarios are searched for warnings.
+const MAX_REVIEWED: usize = 64;
 
 /// A checked grid with its scenario: all that decides the results, but for the clock.
 #[derive(Debug, Clone)]
@@ -108,6 +113,29 @@ impl Sweep {
     /// The number of points, in all shards together.
     pub fn points(&self) -> usize {
         self.points.len()
+    }
+
+    /// What is valid but is likely not what was meant: the [scenario's warnings](Scenario::warnings)
+    /// under the axes, each once.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        // Only these axes bear on a warning, so one point stands for all that share them.
+        let mut kinds = HashSet::new();
+        let kind = |p: &Point| {
+            let ring = (p.scheme, p.circuit, p.security, p.failure, p.readout);
+            format!("{:?}", (p.frame, ring, p.sigma, p.secret))
+        };
+        let points = self.points.iter().filter(|_| self.expression.is_none());
+        for point in points.filter(|point| kinds.insert(kind(point))).take(MAX_REVIEWED) {
+            // A point with no scenario is recorded as infeasible, with its reason.
+            let scenario = setup::scenario(&self.scenario, &self.planner, point);
+            for warning in scenario.iter().flat_map(Scenario::warnings) {
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
+        }
+        warnings
     }
 
     /// A digest that differs between sweeps, but not with how their files are spelled or named.

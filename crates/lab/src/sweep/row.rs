@@ -21,7 +21,7 @@ pub(super) const MAX_KEY_BYTES: u64 = 1 << 28;
 pub enum Status {
     /// Every reply was right, and the loop held.
     Ok,
-    /// Every reply was right, but the target left the frame or moved away from the set-point.
+    /// Every reply was right, but the target left the frame or moved away from the set-point for good.
     Diverged,
     /// A reply was wrong, and its true value was too large for t, or for CKKS's Q.
     Overflow,
@@ -181,6 +181,8 @@ pub struct Row {
     pub noise_needed: Option<f64>,
     /// The largest error that its approximations cause, with no noise.
     pub approximation: Option<f64>,
+    /// Whether the loop was lost as for [`Status::Diverged`], be its replies right or wrong.
+    pub diverged: Option<bool>,
 }
 
 impl Row {

@@ -106,7 +106,9 @@ pub(super) fn close_loop(
         })?;
     }
 
-    let control = if course.has_diverged() { Status::Diverged } else { Status::Ok };
+    let is_lost = gate.shared(|| Ok(course.is_lost(judge.largest_pole, judge.stride)))?;
+    row.diverged = Some(is_lost);
+    let control = if is_lost { Status::Diverged } else { Status::Ok };
     (row.failed_step, row.status) = failure.map_or((None, control), |(k, how)| (Some(k), how));
     row.noise_measured = figure(-rms(&meter.noises).log2());
     let worst = errors.iter().copied().fold(0.0, f64::max);

@@ -80,6 +80,7 @@ fn fill(row: &mut Row, sweep: &Sweep, point: &Point, gate: &Gate<'_>) -> Result<
         state,
         tolerance: sweep.grid.tolerance(),
         stride,
+        largest_pole: row.largest_pole,
     };
     let expectation = judge.expect(gate)?;
     (row.predicted_status, row.guaranteed_status) = (expectation.predicted, expectation.guaranteed);

@@ -31,6 +31,8 @@ pub(super) struct Judge<'a> {
     pub(super) tolerance: f64,
     /// One frame in this many reaches the server.
     pub(super) stride: usize,
+    /// That of the linear loop, as rounded.
+    pub(super) largest_pole: Option<f64>,
 }
 
 /// What is known of a run before it starts.
@@ -121,7 +123,11 @@ impl Judge<'_> {
             })?;
         }
         let failure_probability = f64::exp_m1(log_survival).abs();
-        let control = if course.has_diverged() { Status::Diverged } else { Status::Ok };
+        let control = if course.is_lost(self.largest_pole, self.stride) {
+            Status::Diverged
+        } else {
+            Status::Ok
+        };
         let predicted = match has_wrapped {
             _ if failure_probability > 0.5 => Status::Noise,
             true => Status::Overflow,

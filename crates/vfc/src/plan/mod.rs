@@ -177,13 +177,23 @@ impl Plan {
     }
 
     /// The largest share of an entry of `gain` that rounding changes: 1 if an entry becomes zero.
+    /// An entry is passed over if that moves its input less than 0.01 px of the target's motion does.
     pub fn gain_rounding(&self, gain: &Gain) -> f64 {
-        let (moments, rounded) = (self.task().moments(), self.setup.rows(gain));
-        let pairs = gain.rows().iter().zip(&rounded).flat_map(|(row, rounded)| {
-            moments.iter().map(|moment| (row[moment.column()], rounded[moment.column()]))
-        });
-        let change = |(entry, units): (f64, f64)| (units / self.delta() as f64 / entry - 1.0).abs();
-        pairs.filter(|&(entry, _)| entry != 0.0).map(change).fold(0.0, f64::max)
+        const NEGLIGIBLE_PIXELS: f64 = 0.01;
+        let (task, mut largest) = (self.task(), 0.0);
+        for (row, rounded) in gain.rows().iter().zip(self.setup.rows(gain)) {
+            let seen = task.moments().into_iter().filter(|&moment| moment != Moment::Sum);
+            let slope = seen.map(|moment| row[moment.column()].abs()).fold(0.0, f64::max);
+            for moment in task.moments() {
+                let entry = row[moment.column()];
+                let change = (rounded[moment.column()] / self.delta() as f64 - entry).abs();
+                let matters = change * task.reach(moment) as f64 >= NEGLIGIBLE_PIXELS * slope;
+                if matters && !gain.is_dust(entry) {
+                    largest = f64::max(largest, change / entry.abs());
+                }
+            }
+        }
+        largest
     }
 
     /// How far the plan is from its limits.

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Plan, Sizes};
 use crate::Result;
-use crate::analysis::{MAX_LOOP_ORDER, largest_pole};
+use crate::analysis::largest_pole;
 use crate::config::short;
 use crate::controller::Controller;
 use crate::scenario::Scenario;
@@ -30,7 +30,7 @@ pub struct Review {
     /// Seconds from one step to the next.
     pub period: f64,
     /// The largest magnitude of a pole of the linear closed loop, with the coefficients as rounded
-    /// and the plant's delay. It is `None` for a loop of over [`MAX_LOOP_ORDER`] states.
+    /// and the plant's delay. It is `None` if the loop's numbers overflow.
     pub largest_pole: Option<f64>,
     /// The bits a second that the camera sends.
     pub bit_rate: f64,
@@ -58,6 +58,10 @@ impl Review {
         let pole = largest_pole(&scenario.plant, &rounded);
         let designed = largest_pole(&scenario.plant, &scenario.linear_controller()?);
         match (pole.filter(|&pole| pole > 1.0 + MARGINAL), designed) {
+            (Some(pole), Some(designed)) if (designed - 1.0).abs() <= MARGINAL => warnings.push(format!(
+                "the loop is marginal as designed, and rounding makes it unstable: its largest pole is {}; look for an integrator that a zero cancels, or that no feedback reaches",
+                pole_text(pole)
+            )),
             (Some(pole), Some(designed)) if designed < 1.0 => warnings.push(format!(
                 "rounding makes the loop unstable: its largest pole is {}, against {} as designed; {remedy}",
                 pole_text(pole),
@@ -67,6 +71,9 @@ impl Review {
                 "the loop is unstable: its largest pole is {}; check the controller's sign and size, the delay, and whether each system is continuous or discrete",
                 pole_text(pole)
             )),
+            _ if pole.is_none() => warnings.push(
+                "the loop's poles could not be computed, so it may be unstable; check the units of the plant and the controller".into(),
+            ),
             _ if !is_precise && designed.is_some_and(|pole| pole < 1.0) => warnings.push(
                 "at these word lengths rounding may move the plant by more than the precision; lengthen --word-length and --state-word-length, up to 40, or use --memory actuator".into(),
             ),
@@ -100,9 +107,7 @@ impl Review {
                 format!("stable, largest pole {}", pole_text(pole))
             }
             Some(_) => "marginal, largest pole 1: some motion never dies away".into(),
-            None => format!(
-                "poles not computed: that takes at most {MAX_LOOP_ORDER} states, delay included"
-            ),
+            None => "poles not computed".into(),
         };
         let hertz = short(self.period.recip());
         vec![

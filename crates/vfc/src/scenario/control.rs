@@ -6,11 +6,14 @@ use crate::fixed::{Design, Wishes};
 use crate::settings::Feedback;
 
 impl Scenario {
-    /// The set-point of step `k`, in pixels. It is empty for a static gain that names none.
+    /// The set-point of step `k`, in pixels. For a static gain that names none, it is where the
+    /// offsets make u zero, and it is empty if there are no offsets.
     pub fn setpoint(&self, k: usize) -> Vec<f64> {
-        self.controller
-            .as_ref()
-            .map_or_else(|| self.aim.clone(), |controller| controller.setpoint().at(k))
+        match &self.controller {
+            Some(controller) => controller.setpoint().at(k),
+            None if self.aim.is_empty() => self.gain.implied_setpoint(self.plant.outputs()),
+            None => self.aim.clone(),
+        }
     }
 
     /// The frame's size in pixels, along each of the plant's outputs.

@@ -67,13 +67,20 @@ impl File {
             .map_err(|cause| ScenarioError::InFile { file: file.to_owned(), cause: cause.into() })
     }
 
-    /// This file, without ring parameters that were chosen for other frames `before` it was edited.
-    pub(super) fn after(mut self, before: &Self) -> Self {
+    /// The same, without ring parameters that were chosen for other frames `before` it was edited.
+    pub(super) fn into_scenario_after(
+        self,
+        before: &Self,
+        file: &str,
+    ) -> Result<Scenario, ScenarioError> {
         let pixels = |c: &CameraTable| (c.frame, c.depth, c.window, c.readout);
-        if pixels(&self.camera) != pixels(&before.camera) && self.encryption == before.encryption {
-            self.encryption.clear_parameters();
+        let are_stale =
+            pixels(&self.camera) != pixels(&before.camera) && self.encryption == before.encryption;
+        let mut scenario = self.into_scenario(file)?;
+        if are_stale {
+            scenario.encryption.clear_parameters();
         }
-        self
+        Ok(scenario)
     }
 
     pub(super) fn build(self, path: &Path) -> Result<Scenario, ScenarioError> {
@@ -96,6 +103,9 @@ impl File {
             seed: self.seed,
             gain: Gain::matrix(vec![[0.0; 3]; plant.inputs()])?,
             controller: None,
+            gain_feedback: plant.feedback(),
+            written_encryption: self.encryption.clone(),
+            replaced_by_gain: None,
             plant,
             scene: self.scene.build()?,
             encryption: with_memory(self.encryption, &self.controller)?,

@@ -3,6 +3,7 @@
 //! The file format is described in `docs/scenarios.md`.
 
 mod control;
+mod discarded;
 mod error;
 mod file;
 mod warnings;
@@ -73,6 +74,12 @@ pub struct Scenario {
     aim: Vec<f64>,
     plant_reading: Reading,
     controller_reading: Reading,
+    /// The sign that a static gain has, which the plant does not keep beside a controller.
+    gain_feedback: Feedback,
+    /// The settings as the file gave them.
+    written_encryption: Encryption,
+    /// The warning of what an overriding gain took the place of.
+    replaced_by_gain: Option<String>,
 }
 
 /// Changes to a scenario, as flags give them. Whatever is `None` stays as it is.
@@ -161,7 +168,7 @@ impl Scenario {
         };
         let (text, name) = (Self::text_of(path)?, path.display().to_string());
         let before = config::parse(&text, &name)?;
-        config::parse_edited::<file::File>(&text, &name, edits)?.after(&before).into_scenario(&name)
+        config::parse_edited::<file::File>(&text, &name, edits)?.into_scenario_after(&before, &name)
     }
 
     /// A scenario from TOML text. `file` names it in errors, and if the text gives no name. The
@@ -176,7 +183,8 @@ impl Scenario {
     /// This scenario with some settings changed.
     ///
     /// A different frame, depth, scheme, circuit, security level or precision drops the scenario's
-    /// own ring parameters, so that the planner picks ones that suit.
+    /// own ring parameters, so that the planner picks ones that suit. The result
+    /// [warns](Self::warnings) of that, and of a controller or set-point that a gain has replaced.
     ///
     /// # Errors
     /// If the result is not a valid scenario.
@@ -189,10 +197,11 @@ impl Scenario {
         new.seed = overrides.seed.or(self.seed);
         new.readout = overrides.readout.load_over(new.readout)?;
         if let Some(k) = overrides.gain {
+            new.replaced_by_gain = self.lost_to_a_scalar_gain().or(new.replaced_by_gain);
             new.gain = Gain::scalar(k, self.plant.outputs())?;
             (new.aim, new.controller_reading) = (Vec::new(), Reading::gain());
             if new.controller.take().is_some() {
-                new.plant = new.plant.with_feedback(Feedback::Negative);
+                new.plant = new.plant.with_feedback(self.gain_feedback);
             }
         }
         if let Some(feedback) = overrides.feedback {

@@ -1,6 +1,7 @@
 //! How a scenario was read, and what in it is valid but is likely not what was meant.
 
 use super::Scenario;
+use crate::config::short;
 use crate::plant::Disturbance;
 use crate::setpoint::Signal;
 
@@ -19,7 +20,10 @@ impl Scenario {
         let doubts =
             [&self.plant_reading, &self.controller_reading].map(|reading| reading.doubt.clone());
         let mut warnings: Vec<String> = doubts.into_iter().flatten().collect();
+        warnings.extend(self.replaced_by_gain.clone());
+        warnings.extend(self.dropped_parameters());
         self.check_axes(&mut warnings);
+        self.check_scale(&mut warnings);
         self.check_setpoint(&mut warnings);
         for (course, _) in self.plant.disturbances() {
             match course {
@@ -65,7 +69,7 @@ impl Scenario {
                         .chain(&system.d)
                         .any(|row| row.get(axis).is_some_and(|&k| k != 0.0))
                 }
-                None => self.gain.rows().iter().any(|row| row[axis] != 0.0),
+                None => self.gain.rows().iter().any(|row| !self.gain.is_dust(row[axis])),
             };
             if is_used && pixels == 1 {
                 warnings.push(format!(
@@ -79,6 +83,30 @@ impl Scenario {
                         .to_owned(),
                 );
             }
+        }
+    }
+
+    /// Finds a loop that is written in larger units than pixels, by running it with an ideal camera.
+    fn check_scale(&self, warnings: &mut Vec<String>) {
+        let Ok(outputs) = self.ideal_outputs(1) else { return };
+        let mut largest: f64 = 0.0;
+        for (k, y) in outputs.take(self.steps).enumerate() {
+            let setpoint = self.setpoint(k);
+            for (axis, y) in y.iter().enumerate() {
+                let aim = setpoint.get(axis).copied().unwrap_or(0.0);
+                largest = largest.max(aim.abs()).max((y - aim).abs());
+            }
+            if largest >= 1.0 {
+                return;
+            }
+        }
+        if largest > 0.0 {
+            warnings.push(format!(
+                "all motion is below a pixel ({} px at most), so the camera can hardly see it: the \
+                 plant's output and the set-point count pixels; if they are in metres or radians, \
+                 multiply both by the pixels in one unit, and divide the controller by the same",
+                short(largest)
+            ));
         }
     }
 

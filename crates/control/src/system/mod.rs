@@ -1,11 +1,17 @@
 //! Linear systems in state space, from the forms in which engineers write them.
 
+mod minimal;
+mod stiff;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use crate::dense::{self, Matrix, Rows, identity, matrix, place};
 use crate::error::{Result, ensure, refuse};
+
+const POLE_AT_TWO_OVER_PERIOD: &str =
+    "Tustin's rule fails on a pole at s = 2/`period`: change the pole or the period";
 
 /// The matrices A, B, C and D of a linear system, continuous or discrete, each as a list of rows.
 ///
@@ -152,9 +158,7 @@ impl System {
         let [a, b, c, d] = self.balanced();
         let (half, one) = (a * (period / 2.0), identity(self.order()));
         let Some(back) = dense::inverse(&(&one - &half)) else {
-            refuse!(
-                "Tustin's rule fails on a pole at s = 2/`period`: change the pole or the period"
-            );
+            refuse!("{POLE_AT_TWO_OVER_PERIOD}");
         };
         let b = &back * b * period;
         let d = d + &c * &b * 0.5;
@@ -215,6 +219,24 @@ impl System {
         let b = Matrix::from_fn(b.nrows(), b.ncols(), |i, j| b[(i, j)] / scales[i]);
         let c = Matrix::from_fn(c.nrows(), c.ncols(), |i, j| c[(i, j)] * scales[j]);
         [a, b, c, d]
+    }
+
+    /// The same, but with B and C counted too. That also scales a state which feeds no other, such
+    /// as an integrator, so that a small entry means a weak path.
+    pub(crate) fn balanced_with_ports(&self) -> [Matrix; 4] {
+        let ([a, b, c, d], order) = (self.matrices(), self.order());
+        // One further row and column stand for all the outputs and all the inputs.
+        let mut joint = Matrix::zeros(order + 1, order + 1);
+        place(&mut joint, 0, 0, &a);
+        for i in 0..order {
+            joint[(i, order)] = dense::peak(&self.b[i]);
+            joint[(order, i)] = dense::peak(self.c.iter().map(|row| &row[i]));
+        }
+        let (joint, scales) = dense::balance(&joint);
+        let scale = |i: usize| scales[i] / scales[order];
+        let b = Matrix::from_fn(order, b.ncols(), |i, j| b[(i, j)] / scale(i));
+        let c = Matrix::from_fn(c.nrows(), order, |i, j| c[(i, j)] * scale(j));
+        [Matrix::from_fn(order, order, |i, j| joint[(i, j)]), b, c, d]
     }
 
     pub(crate) fn from_matrices(matrices: &[Matrix; 4]) -> Self {
