@@ -68,6 +68,17 @@ fn flags_override_the_scenario() {
 }
 
 #[test]
+fn a_run_is_measured_from_its_set_point_and_says_if_it_diverged() {
+    let scratch = Scratch::default();
+    let settled = scratch.json("simulate xy-stage --steps 80");
+    assert!(number(&settled["response"]["final_error"]) < 0.5 && settled["diverged"] == false);
+    fs::write(scratch.path("away.toml"), "steps = 4\nplant.a = 1e6").unwrap();
+    let away = scratch.json("simulate away.toml");
+    assert!(away["diverged"] == true && away["steps"][2]["diverged"] == false);
+    assert!(away["steps"][3]["diverged"] == true && away["steps"][3]["y"][0] == 1e15);
+}
+
+#[test]
 fn a_seed_fixes_the_noise_on_every_back_end_and_thread_count() {
     let scratch = Scratch::default();
     let steps = |backend: Backend, flags: &str| {

@@ -101,3 +101,13 @@ fn init_writes_files_that_run_and_overwrites_nothing() {
     scratch.refuses("init sweep étude/Grid.TOML", "already there");
     assert_eq!(fs::read(scratch.path("étude/Grid.TOML")).unwrap(), bytes);
 }
+
+#[test]
+fn a_gain_in_place_of_a_controller_is_warned_of() {
+    let scratch = Scratch::default();
+    let pi = "steps = 2\ncontroller = { kp = 1, ki = 2, setpoint = 20 }";
+    fs::write(scratch.path("pi.toml"), pi).unwrap();
+    let ran = scratch.run("sweep --scenario pi.toml --gain 0.5,1.5 --timed-steps 1 --json");
+    assert_eq!(ran.stderr.matches("controller and its set-point").count(), 1, "{ran:?}");
+    assert_eq!(ran.json()["warnings"].as_array().unwrap().len(), 1);
+}

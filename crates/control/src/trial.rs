@@ -87,7 +87,7 @@ pub(crate) fn only(index: usize, value: f64, length: usize) -> Vec<f64> {
     (0..length).map(|i| if i == index { value } else { 0.0 }).collect()
 }
 
-/// The most steps in an experiment.
+/// The most steps in an experiment, unless the plant's delay would take up most of them.
 pub(crate) const MAX_HORIZON: usize = 20_000;
 
 /// Steps in which a loop with this largest pole shows all that it will do in a run of `steps`.
@@ -95,5 +95,5 @@ pub(crate) fn horizon(pole: Option<f64>, plant: &Plant, steps: usize) -> usize {
     let settled = pole.map_or(f64::INFINITY, |pole| 8.0 / pole.ln().abs()) as usize;
     let needed =
         if pole.is_some_and(|pole| pole < 1.0 - 1e-6) { settled } else { settled.min(steps) };
-    needed.saturating_add(64 + plant.delay()).min(MAX_HORIZON)
+    needed.saturating_add(64 + plant.delay()).min(MAX_HORIZON.max(2 * plant.delay()))
 }

@@ -129,3 +129,27 @@ fn word_lengths_share_a_map_unless_t_is_fixed() {
     };
     assert_eq!([maps(""), maps("log_t = 48")], [1, 2]);
 }
+
+#[test]
+fn a_stable_loop_that_is_far_off_at_the_end_has_not_diverged() {
+    let status = |plant: &str, controller: &str| {
+        let scenario = format!(
+            "period = 0.01\nsteps = 100\nscene = {{ radius = 8, brightness = 200 }}
+            plant = {{ time = 'continuous', {plant} }}
+            controller = {{ {controller}, memory = 'actuator' }}"
+        );
+        let row = results(&scenario, "seed = 1").rows()[0].clone();
+        assert_eq!([row.predicted_status, row.guaranteed_status], [row.status; 2]);
+        assert_eq!(row.diverged, Some(row.status == Diverged));
+        row.status
+    };
+    // It first moves the wrong way.
+    let backwards = "numerator = [-10, 10], denominator = [1, 3, 2]";
+    let pi = "kp = 0.05, ki = 0.07, setpoint = 60";
+    assert_eq!(status(backwards, pi), Ok);
+    assert_eq!(status(&format!("{backwards}, saturation = 50"), pi), Ok);
+    // It starts at the set-point and settles short of it.
+    assert_eq!(status("a = -1, b = 1, c = 1, initial = 60", "kp = 1, setpoint = 60"), Ok);
+    // Its poles are stable, but its input is too weak to bring it back.
+    assert_eq!(status("a = 1, b = 1, c = 1, initial = 30, saturation = 20", "kp = 9"), Diverged);
+}

@@ -62,7 +62,8 @@ impl Controller {
     /// A controller from a discrete system, with a set-point and a safe input of zero.
     ///
     /// States that the error never reaches or that never reach u, such as those of a cancelled
-    /// factor, are removed unless they are unstable. [`Controller::from_parts`] keeps every state.
+    /// factor, are removed unless they are unstable. A long transfer function with slow poles gets
+    /// states that round better. [`Controller::from_parts`] keeps a system as it is.
     ///
     /// Its anti-windup gain is Hanus's B·D⁻¹ where that is stable and moderate, and else the nearest thing.
     /// [`tune_anti_windup`](crate::tuning::tune_anti_windup) finds a better one for a given plant.

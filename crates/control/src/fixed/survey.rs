@@ -54,7 +54,7 @@ impl<'a> Survey<'a> {
             runs: Vec::new(),
         };
         let (horizon, pixels) = (survey.horizon, survey.pixels);
-        let own_steps = steps.clamp(horizon, MAX_HORIZON);
+        let own_steps = steps.min(MAX_HORIZON).max(horizon);
         survey.judge_by(Stimulus::Own, own_steps, false);
         // A step in the measurement is to the controller what one in the set-point is.
         for axis in 0..axes {

@@ -19,7 +19,8 @@ const LOWEST_ANGLE: f64 = 1e-4;
 
 /// What [`System::minimal`] found.
 pub(crate) struct Minimal {
-    /// The same response with the fewest states. It is the system as given if none could go.
+    /// The same response with the fewest states. It is the system as given if none could go, and
+    /// its basis was [good enough](System::in_differences).
     pub(crate) system: System,
     /// Whether hidden states were kept because they are unstable, so that the loop's poles show them.
     pub(crate) hides_unstable_mode: bool,
@@ -34,7 +35,9 @@ struct Reached {
 impl System {
     /// This valid, discrete system without its hidden states, unless those are unstable.
     pub(crate) fn minimal(&self) -> Minimal {
-        let (mut matrices, mut hides_unstable_mode) = (self.balanced_with_ports(), false);
+        let rewritten = self.in_differences();
+        let mut matrices = rewritten.as_ref().unwrap_or(self).balanced_with_ports();
+        let mut hides_unstable_mode = false;
         // What the outputs show of a system is what the inputs reach of its transpose.
         for _ in 0..2 {
             let mut proposals = RANK_TOLERANCES.iter().filter_map(|&x| reached(&matrices, x));
@@ -46,8 +49,8 @@ impl System {
             let [a, b, c, d] = matrices;
             matrices = [a, c, b, d].map(|matrix| matrix.transpose());
         }
-        let is_smaller = matrices[0].nrows() < self.order();
-        let system = if is_smaller { Self::from_matrices(&matrices) } else { self.clone() };
+        let has_changed = rewritten.is_some() || matrices[0].nrows() < self.order();
+        let system = if has_changed { Self::from_matrices(&matrices) } else { self.clone() };
         Minimal { system, hides_unstable_mode }
     }
 }

@@ -1,5 +1,6 @@
 //! Linear systems in state space, from the forms in which engineers write them.
 
+mod differences;
 mod minimal;
 mod stiff;
 

@@ -65,6 +65,13 @@ impl Reading {
         if minimal.system.order() < system.order() {
             self.summary += &format!(", which cancels to order {}", minimal.system.order());
         }
+        if system.has_lost_digits() {
+            self.doubt.get_or_insert(format!(
+                "the {table}'s polynomials in z are of so high an order, for poles so slow, that \
+                 their last digits change its response: give it in continuous time, or in state \
+                 space as second-order sections in series"
+            ));
+        }
         if minimal.hides_unstable_mode {
             self.doubt.get_or_insert(format!(
                 "an unstable pole of the {table} is cancelled by one of its own zeros, so no \

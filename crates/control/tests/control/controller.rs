@@ -80,6 +80,41 @@ fn an_outage_gives_the_safe_input_and_the_return_has_no_kick() {
     assert!((steps[1499].0 - 20.0).abs() < 0.01);
 }
 
+#[test]
+fn the_fade_brings_an_integrator_back_to_where_it_was() {
+    let still = plant(&[1.0, 1.0], 1.0);
+    for (kp, kd) in [(0.0, 0.0), (0.2, 0.0), (0.2, 0.01)] {
+        let controller = pid(kp, 5.0, kd, Signal::Constant(0.0));
+        let design = Design::new(&controller, &still, &[500.0], 200, Wishes::default()).unwrap();
+        let rules = Rules::new(&controller, &still).unwrap();
+        let mut fixed = FixedRegulator::new(&design, rules).unwrap();
+        let mut plain = PlainRegulator::new(&controller, &still).unwrap();
+        for k in 0..100 {
+            // An error of 10 px for 0.6 s winds u up to 30, and 20 frames are then missed.
+            let x = if k < 30 { -10.0 } else { 0.0 };
+            let seen = (!(60..80).contains(&k)).then_some([x, 0.0]);
+            let inputs = [plain.step(seen).u[0], fixed.step(seen).u[0]];
+            if k >= 80 {
+                let expected = 30.0 * f64::min(f64::from(k - 79) / 11.0, 1.0);
+                assert!(inputs.iter().all(|u| (u - expected).abs() < 0.01), "{k}: {inputs:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_unstable_shadow_is_not_moved_by_a_fade_that_it_shares() {
+    let still = plant(&[1.0, 1.0], 1.0);
+    let system = System::transfer_function(&[1.0, -0.5], &[1.0, -1.01]).unwrap();
+    let mut leader = PlainRegulator::new(&Controller::new(system).unwrap(), &still).unwrap();
+    let mut shadow = leader.clone();
+    for k in 0..60 {
+        let seen = (!(10..30).contains(&k)).then_some([1.0, 0.0]);
+        let u = leader.step(seen).u;
+        assert_eq!(shadow.shadow(seen, &u).u, u, "{k}");
+    }
+}
+
 /// The largest gap in y between the plain loop and the one in fixed point, and the limited steps.
 fn fixed_gap(wishes: Wishes) -> (f64, usize, bool) {
     let (plant, controller) = ball();

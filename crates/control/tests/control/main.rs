@@ -2,6 +2,8 @@
 #![expect(clippy::unwrap_used, reason = "a failed step should fail the test")]
 
 mod controller;
+mod delay;
 mod plant;
+mod realisation;
 mod sensitivity;
 mod system;

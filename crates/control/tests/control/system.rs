@@ -31,6 +31,20 @@ fn a_held_step_gives_the_continuous_response_at_each_sample() {
 }
 
 #[test]
+fn a_fast_mode_does_not_round_a_slow_one_away() {
+    for fast in [1e-11, 1e-14, 1e-17, 1e-60] {
+        // A fast lag, and then a fast resonance, beside a lag of half a second.
+        for denominator in [vec![fast, 0.5, 1.0], vec![0.5 * fast * fast, 0.5 * fast, 0.5, 1.0]] {
+            let stiff = System::transfer_function(&[3.0], &denominator).unwrap();
+            for (k, y) in (0..).zip(outputs(&stiff.zero_order_hold(0.02).unwrap(), &[1.0; 50])) {
+                let expected = -3.0 * (-0.04 * f64::from(k)).exp_m1();
+                assert!((y - expected).abs() < 1e-9, "{denominator:?}, {k}: {y}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_pid_follows_the_trapezoidal_rule() {
     let (kp, ki, kd, filter, period) = (0.7, 3.0, 0.05, 0.03, 0.02);
     let errors: Vec<f64> = (0..40).map(|k| f64::from(k * k % 7) - 2.0).collect();
