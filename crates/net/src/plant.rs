@@ -31,7 +31,7 @@ pub struct Record {
     pub u: Vec<f64>,
     /// The status that came with it.
     pub status: Option<String>,
-    /// Where y(k) should be. It is empty if the scenario names no set-point.
+    /// Where y(k) should be. It is empty if the scenario has no set-point.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub setpoint: Vec<f64>,
     /// Whether the plant has run away, so that `y` is only its limit.

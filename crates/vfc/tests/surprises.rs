@@ -124,6 +124,13 @@ fn a_flag_says_what_it_discards() {
     let moving = "plant.feedback = 'positive'\ncontroller.setpoint = { kind = 'ramp', rate = 9 }";
     assert_eq!(with_gain(&scenario(moving)).plant.feedback(), Feedback::Positive);
 
+    let edited = |name: &str, edits| Scenario::edited(Some(name.as_ref()), edits).unwrap();
+    let no_pid =
+        ["kp", "ki", "kd", "filter"].map(|key| format!("controller.{key} = {{}}\n")).concat();
+    assert!(warns(&edited("ball-and-plate", &no_pid), "replaces the scenario's controller"));
+    assert!(warns(&edited("xy-stage", "controller.gain = 0.5"), "set-point in its offsets"));
+    assert!(edited("paper", "controller.gain = 0.5").warnings().is_empty());
+
     let narrow = |scenario: &Scenario| changed(scenario, |flags| flags.frame = "99x1".parse().ok());
     let own = scenario("encryption = { degree = 8192, delta = 64 }");
     assert!(own.warnings().is_empty() && warns(&narrow(&own), "scenario's `degree` under"));

@@ -192,9 +192,7 @@ impl Sequencer {
             results.output.iter().zip(&self.feedthrough).map(|(a, b)| a + b).collect();
         let mut u = self.rules.saturate(&wanted);
         let saturated = u != wanted;
-        // The fade is no saturation: were it counted, the anti-windup would wipe the state that the
-        // input is fading back to.
-        self.operands.excess = difference(&u, &wanted);
+        let limited = u.clone();
         if self.outage > 0 {
             let length = std::mem::take(&mut self.outage).min(Self::MAX_FADE).max(self.fade.1);
             self.fade = (length, length);
@@ -208,6 +206,10 @@ impl Sequencer {
             self.fade.1 -= 1;
         }
         self.operands.state = results.state;
+        // The fade is no saturation: were it counted, the anti-windup would wipe the state that the
+        // input is fading back to. But an unstable controller runs away unless it is told of it.
+        let reported = if self.rules.is_unstable() { &u } else { &limited };
+        self.operands.excess = difference(reported, &wanted);
         self.has_advanced = true;
         let status = match (self.gap, left) {
             (1.., _) => Status::Holding,

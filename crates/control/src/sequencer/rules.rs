@@ -20,6 +20,9 @@ struct Fields {
     limits: Vec<[Option<f64>; 2]>,
     hold: usize,
     safe_input: Vec<f64>,
+    /// Whether only the loop keeps the controller's state bounded. Older bundles do not say.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_unstable: bool,
 }
 
 impl Rules {
@@ -36,6 +39,7 @@ impl Rules {
             limits: plant.limits().into_iter().map(|pair| pair.map(finite)).collect(),
             hold: controller.hold(),
             safe_input: controller.safe_input().to_vec(),
+            is_unstable: controller.is_unstable(),
         }))
     }
 
@@ -83,6 +87,11 @@ impl Rules {
     /// The input after that, within the limits.
     pub fn safe_input(&self) -> Vec<f64> {
         self.saturate(&self.0.safe_input)
+    }
+
+    /// As [`Controller::is_unstable`].
+    pub(super) fn is_unstable(&self) -> bool {
+        self.0.is_unstable
     }
 
     /// The nearest input to `u` within the limits.

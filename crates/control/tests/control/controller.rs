@@ -103,15 +103,21 @@ fn the_fade_brings_an_integrator_back_to_where_it_was() {
 }
 
 #[test]
-fn an_unstable_shadow_is_not_moved_by_a_fade_that_it_shares() {
+fn an_unstable_controller_follows_the_faded_input_and_so_does_its_shadow() {
     let still = plant(&[1.0, 1.0], 1.0);
-    let system = System::transfer_function(&[1.0, -0.5], &[1.0, -1.01]).unwrap();
+    let system = System::transfer_function(&[1.0], &[1.0, -1.2]).unwrap();
     let mut leader = PlainRegulator::new(&Controller::new(system).unwrap(), &still).unwrap();
-    let mut shadow = leader.clone();
-    for k in 0..60 {
-        let seen = (!(10..30).contains(&k)).then_some([1.0, 0.0]);
+    let (mut shadow, mut last) = (leader.clone(), 0.0);
+    for k in 0..45 {
+        let seen = (!(10..30).contains(&k)).then_some([-1.0, 0.0]);
         let u = leader.step(seen).u;
         assert_eq!(shadow.shadow(seen, &u).u, u, "{k}");
+        if k > 30 {
+            // The anti-windup is deadbeat, so the controller goes on from the input as applied.
+            let expected = (1.2 * last + 1.0) * f64::min(f64::from(k - 29) / 11.0, 1.0);
+            assert!((u[0] - expected).abs() < 1e-3, "{k}: {u:?} for {expected}");
+        }
+        last = u[0];
     }
 }
 

@@ -4,17 +4,20 @@ use super::Scenario;
 use crate::settings::Encryption;
 
 impl Scenario {
-    /// What a gain of K times the identity would do away with, unless the gain is already such a one.
-    pub(super) fn lost_to_a_scalar_gain(&self) -> Option<String> {
-        let is_aimed = match &self.controller {
+    /// Whether the set-point is ever away from the frame's centre.
+    pub(super) fn is_aimed(&self) -> bool {
+        let reach = match &self.controller {
             Some(controller) => controller.setpoint().reach(self.steps),
             None => self.setpoint(0),
-        }
-        .iter()
-        .any(|&pixels| pixels != 0.0);
+        };
+        reach.iter().any(|&pixels| pixels != 0.0)
+    }
+
+    /// What a gain of K times the identity would do away with, unless the gain is already such a one.
+    pub(super) fn lost_to_a_scalar_gain(&self) -> Option<String> {
         let rows = self.gain.rows();
         let identity = [[rows[0][0], 0.0, 0.0], [0.0, rows[0][0], 0.0]];
-        let lost = match (self.controller.is_some(), is_aimed) {
+        let lost = match (self.controller.is_some(), self.is_aimed()) {
             (true, true) => "controller and its set-point",
             (true, false) => "controller",
             (false, true) => "gain and its set-point",

@@ -70,17 +70,39 @@ impl File {
     /// The same, without ring parameters that were chosen for other frames `before` it was edited.
     pub(super) fn into_scenario_after(
         self,
-        before: &Self,
+        before: Self,
         file: &str,
     ) -> Result<Scenario, ScenarioError> {
         let pixels = |c: &CameraTable| (c.frame, c.depth, c.window, c.readout);
         let are_stale =
             pixels(&self.camera) != pixels(&before.camera) && self.encryption == before.encryption;
+        let has_gain = self.controller.has_gain();
         let mut scenario = self.into_scenario(file)?;
+        if has_gain {
+            scenario.replaced_by_gain = before.lost_to_the_gain_of(&scenario, file);
+        }
         if are_stale {
             scenario.encryption.clear_parameters();
         }
         Ok(scenario)
+    }
+
+    /// What of this file is gone from the `edited` scenario, whose controller is written as a gain.
+    fn lost_to_the_gain_of(self, edited: &Scenario, file: &str) -> Option<String> {
+        if !self.controller.has_gain() {
+            let warning = "`gain` replaces the scenario's controller with a static gain: to keep \
+                           the controller, leave it out and change that one's own keys";
+            return Some(warning.to_owned());
+        }
+        let had_offsets = || {
+            let own = self.into_scenario(file);
+            own.is_ok_and(|own| own.aim.is_empty() && own.controller.is_none() && own.is_aimed())
+        };
+        (!edited.gain.has_set_point() && had_offsets()).then(|| {
+            "`gain` replaces the scenario's gain and the set-point in its offsets, so the loop \
+             steers to the frame's centre: give `setpoint` too"
+                .to_owned()
+        })
     }
 
     pub(super) fn build(self, path: &Path) -> Result<Scenario, ScenarioError> {

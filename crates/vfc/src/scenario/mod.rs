@@ -168,7 +168,7 @@ impl Scenario {
         };
         let (text, name) = (Self::text_of(path)?, path.display().to_string());
         let before = config::parse(&text, &name)?;
-        config::parse_edited::<file::File>(&text, &name, edits)?.into_scenario_after(&before, &name)
+        config::parse_edited::<file::File>(&text, &name, edits)?.into_scenario_after(before, &name)
     }
 
     /// A scenario from TOML text. `file` names it in errors, and if the text gives no name. The

@@ -5,6 +5,9 @@ use crate::config::short;
 use crate::plant::Disturbance;
 use crate::setpoint::Signal;
 
+/// Motion of fewer pixels than this is round-off in a loop that stands still.
+const AT_REST: f64 = 1e-13;
+
 impl Scenario {
     /// One line on how the file's plant and controller were read: continuous or discrete, and by
     /// which rule they were sampled.
@@ -100,7 +103,7 @@ impl Scenario {
                 return;
             }
         }
-        if largest > 0.0 {
+        if largest > AT_REST {
             warnings.push(format!(
                 "all motion is below a pixel ({} px at most), so the camera can hardly see it: the \
                  plant's output and the set-point count pixels; if they are in metres or radians, \
