@@ -42,6 +42,11 @@ impl Expression {
         self.analyse(self.layout(params))
     }
 
+    /// What [`Profile::surprises`] would be under `params`.
+    pub(crate) fn surprises_under(&self, params: &Params) -> Result<Vec<String>, NoiseError> {
+        Ok(self.surprises(self.layout(params), &self.notes(params)?))
+    }
+
     fn layout(&self, params: &Params) -> Layout {
         Layout::new(params.degree(), params.plain_modulus().is_none(), self.packing)
     }

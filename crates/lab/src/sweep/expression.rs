@@ -41,6 +41,16 @@ pub(super) fn check(expression: &Expression, points: &[Point]) -> Result<(), Swe
     })
 }
 
+/// The doubts about an expression's files, and its surprises at the first point's scheme and degree.
+pub(super) fn warnings(expression: &Expression, points: &[Point]) -> Vec<String> {
+    let surprises = points.first().and_then(|point| {
+        let mut choices = Encryption::default();
+        (choices.scheme, choices.degree) = (point.scheme, point.degree);
+        expression.surprises_under(&expression.params(&choices).ok()?).ok()
+    });
+    [expression.warnings(), surprises.unwrap_or_default()].concat()
+}
+
 /// A result's status, if it has so many `bits`.
 fn status(rows: &[noise::Row], result: &noise::Row, bits: f64, wraps: bool) -> Status {
     match () {
