@@ -61,7 +61,8 @@ impl System {
         ensure!(
             numerator.len() <= order + 1,
             "`numerator` has a higher degree than `denominator`, which no system can realise: \
-             write the highest power first, and give a derivative a fast pole"
+             write the highest power first, and give a derivative a fast pole; for a filter in \
+             powers of 1/z, pad `denominator` with zeros at its end to the numerator's length"
         );
         let mut padded = vec![0.0; order + 1 - numerator.len()];
         padded.extend(numerator.iter().map(|x| x / lead));

@@ -58,10 +58,11 @@ pub enum Error {
     /// A function cannot be approximated on the range, or to the tolerance, that was asked.
     #[error("{0}")]
     Approximation(String),
-    /// A BFV result could wrap around t.
+    /// A BFV result could wrap around t. If wrapping is intended, encrypt with
+    /// [`Bound::Modular`](crate::Bound::Modular), or in [`linear`](crate::linear) go unchecked.
     #[error(
         "{operation}: the result could reach {magnitude}, past ±{limit}, and wrap modulo t; \
-         enlarge t, or if wrapping is intended, encrypt with Bound::Modular (in `linear`, unchecked)"
+         enlarge t, or use smaller values"
     )]
     Overflow {
         /// The operation that was refused.
@@ -127,13 +128,14 @@ pub enum Error {
         "this needs operands that are all packed in slots, or (for sums and products) all in coefficients"
     )]
     PackingMismatch,
-    /// The key for a rotation was not generated.
+    /// The key for a rotation was not generated. Add it with
+    /// [`KeyNeeds::rotations`](crate::KeyNeeds::rotations) or [`sums`](crate::KeyNeeds::sums).
     #[error(
-        "there is no key to rotate by {0}; add it with KeyNeeds::rotations, or for a sum with KeyNeeds::sums"
+        "there is no key to rotate by {0}; make evaluation keys for that rotation, or for the sum or matrix that uses it"
     )]
     MissingRotationKey(i64),
-    /// Another evaluation key was not generated.
-    #[error("there is no {0} key; add it to the key needs")]
+    /// Another evaluation key was not generated. Add it to the [`KeyNeeds`](crate::KeyNeeds).
+    #[error("there is no {0} key; make evaluation keys that include it")]
     MissingKey(&'static str),
     /// A sum over too few or too many slots.
     #[error("cannot sum {length} slots; use a length from 1 to {slots}")]
@@ -147,9 +149,10 @@ pub enum Error {
     #[error("{0}")]
     Format(String),
     /// A ciphertext with a zero mask was to be stored or loaded.
+    /// [`PublicKey::rerandomize`](crate::PublicKey::rerandomize) masks it again.
     #[error(
         "the ciphertext's mask is zero, so anyone could read it; add a fresh encryption of zero \
-         first, as PublicKey::rerandomize does"
+         first, which rerandomizes it"
     )]
     Transparent,
     /// Operands of a vector or matrix operation do not line up.

@@ -18,7 +18,7 @@ pub(crate) fn too_large(t: u128, degree: usize) -> String {
             format!(", such as {prime}, which has slots at N = {degree}")
         });
     format!(
-        "t = {t} is too large; use one below 2^{MAX_MODULUS_BITS}{example} (only the inner products of `linear` and the `fast` circuit go on to 2^{MAX_PLAIN_BITS})"
+        "t = {t} is too large; use one below 2^{MAX_MODULUS_BITS}{example} (only the `fast` circuit and its inner products go on to 2^{MAX_PLAIN_BITS})"
     )
 }
 
