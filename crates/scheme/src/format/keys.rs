@@ -7,7 +7,7 @@ use zeroize::Zeroizing;
 
 use super::object::sealed::Body;
 use super::{Kind, Reader, Writer, invalid, size};
-use crate::keys::{GaloisKey, SwitchingKey};
+use crate::keys::{GaloisKey, SwitchingKey, key_memory, memory};
 use crate::op::Turn;
 use crate::{
     Distributions, Error, EvaluationKeys, KeyId, Params, PublicKey, Result, SecretDistribution,
@@ -117,7 +117,9 @@ impl Body for EvaluationKeys {
         });
         let keys: Vec<_> =
             self.relinearization.iter().map(|key| (0, key, None)).chain(turns).collect();
-        out.reserve(size::evaluation_keys(&self.params, keys.len())).u32(keys.len() as u32);
+        let bytes = size::evaluation_keys(&self.params, keys.len());
+        memory::expect_room(keys.len(), bytes as u64)?;
+        out.reserve(bytes).u32(keys.len() as u32);
         for (purpose, key, map) in keys {
             key.write(out.u32(purpose as u32), map)?;
         }
@@ -127,6 +129,7 @@ impl Body for EvaluationKeys {
     fn read(input: &mut Reader<'_>, params: &Params, id: KeyId) -> Result<Self> {
         let count = input.u32()? as usize;
         input.expect(count, 4 + size::switching_key(params))?;
+        memory::expect_room(count, key_memory(params, count))?;
         let (mut relinearization, mut galois, mut least) = (None, BTreeMap::new(), 0);
         for _ in 0..count {
             let purpose = input.u32()? as usize;

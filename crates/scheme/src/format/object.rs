@@ -84,7 +84,7 @@ macro_rules! files {
 files! {
     SecretKey => zeroize::Zeroizing<Vec<u8>>, "None for a key that this crate made.";
     PublicKey => Vec<u8>, "None for a key that this crate made.";
-    EvaluationKeys => Vec<u8>, "None for keys that this crate made.";
+    EvaluationKeys => Vec<u8>, "If too little memory is free.";
     Ciphertext => Vec<u8>, "[`Error::Transparent`] if the mask is zero.";
     Block => Vec<u8>, "[`Error::Transparent`] if the mask is zero.";
     SecretMatrix => Vec<u8>, "None for a matrix that this crate made.";
