@@ -3,12 +3,14 @@
 //! Faulting in fresh memory costs more than an NTT on it. Freed buffers wait here instead, so a steady loop stops allocating.
 //! Each goes back to the thread that took it, whose cache is the likeliest to hold it still.
 
+use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use zeroize::Zeroize;
 
+use crate::backend::at_fork;
 use crate::backend::pages::{Chunk, Cutter};
 
 /// Idle words that one pool keeps, over all sizes: 64 MiB.
@@ -33,8 +35,23 @@ fn pool(home: usize) -> MutexGuard<'static, Pool> {
 thread_local! {
     static HOME: usize = {
         static THREADS: AtomicUsize = AtomicUsize::new(0);
-        THREADS.fetch_add(1, Ordering::Relaxed) % POOLS
+        let thread = THREADS.fetch_add(1, Ordering::Relaxed);
+        if thread == 0 {
+            at_fork::register(hold_pools, release_pools);
+        }
+        thread % POOLS
     };
+    static HELD: RefCell<Vec<MutexGuard<'static, Pool>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A child would wait for ever on a pool that another thread held at the fork, so the forking
+/// thread takes them all.
+extern "C" fn hold_pools() {
+    _ = HELD.try_with(|held| held.borrow_mut().extend((0..POOLS).map(pool)));
+}
+
+extern "C" fn release_pools() {
+    _ = HELD.try_with(|held| held.borrow_mut().clear());
 }
 
 /// N words, aligned to 64 bytes.
