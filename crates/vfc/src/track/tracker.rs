@@ -25,7 +25,7 @@ pub struct Sighting {
     pub u: [f64; 2],
     /// How long each role took.
     pub times: RoleTimes,
-    /// The frame's [`unit`](Frame::unit): `sum` over this is in its file's own units.
+    /// The frame's [unit](Frame::sample_unit): `sum` over this is in its file's own units.
     pub unit: f64,
 }
 
@@ -186,7 +186,7 @@ impl Tracker {
             centroid: reading.has_target().then(|| pair(0)),
             u: pair(reading.u.len() - 2),
             times: outcome.times,
-            unit: frame.unit(),
+            unit: frame.sample_unit(),
         })
     }
 }

@@ -34,6 +34,7 @@ pub struct Frame {
     /// Pixel levels for each unit of a file whose samples do not fit 16 bits as they are.
     scale: Option<f64>,
     unit: f64,
+    is_boolean: bool,
 }
 
 impl PartialEq for Frame {
@@ -62,7 +63,15 @@ impl Frame {
     /// For callers that have sized and clamped the pixels themselves.
     pub(crate) fn from_valid(size: FrameSize, depth: Depth, pixels: Vec<u16>) -> Self {
         debug_assert_eq!(pixels.len(), size.pixels());
-        Self { size, depth, pixels, white: depth.max_value(), scale: None, unit: 1.0 }
+        Self {
+            size,
+            depth,
+            pixels,
+            white: depth.max_value(),
+            scale: None,
+            unit: 1.0,
+            is_boolean: false,
+        }
     }
 
     /// Records a white below the depth's, which no pixel may exceed.
@@ -77,6 +86,17 @@ impl Frame {
 
     pub(crate) fn with_unit(self, unit: f64) -> Self {
         Self { unit, ..self }
+    }
+
+    /// Records whether the samples were booleans, of which true became white.
+    #[must_use]
+    pub fn with_booleans(self, is_boolean: bool) -> Self {
+        Self { is_boolean, ..self }
+    }
+
+    /// The pixel levels in one unit of the samples: the [`unit`](Self::unit), or for booleans 255.
+    pub fn sample_unit(&self) -> f64 {
+        if self.is_boolean { 255.0 } else { self.unit }
     }
 
     /// Other pixels on the same scale.

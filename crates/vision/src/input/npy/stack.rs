@@ -73,7 +73,7 @@ impl Array {
             let level = |&word: &u64| if self.is_boolean { 255 * word.min(1) } else { word };
             values.set(self.number, places, words.iter().map(level));
         }
-        Ok(values.into_frame(self.size, self.number, context))
+        Ok(values.into_frame(self.size, self.number, context).with_booleans(self.is_boolean))
     }
 }
 
