@@ -19,6 +19,20 @@ fn prepared<'py>(name: &str, given: &Bound<'py, PyAny>) -> PyResult<Bound<'py, P
     given.py().import("vfc._arrays")?.call_method1(name, (given,))
 }
 
+/// The items of a list, a range or another iterable. A range can be too long to hold.
+pub fn listed<'py, T>(given: &Bound<'py, PyAny>, name: &str) -> PyResult<Vec<T>>
+where
+    T: FromPyObjectOwned<'py>,
+{
+    const MOST: usize = 1 << 20;
+    let items = given.try_iter()?.take(MOST + 1).map(|item| item?.extract().map_err(Into::into));
+    let items = items.collect::<PyResult<Vec<T>>>()?;
+    if items.len() > MOST {
+        return Err(Failure::input(format!("`{name}` has over {MOST} items; give fewer")).into());
+    }
+    Ok(items)
+}
+
 /// Numbers for a vector's slots.
 #[derive(Clone)]
 pub enum Numbers {
@@ -33,12 +47,17 @@ impl Numbers {
         if let Ok(Ok(whole)) = given.cast::<pyo3::types::PyInt>().map(|int| int.extract()) {
             return Ok((Self::Whole(vec![whole]), true));
         }
-        let array = prepared("slots", given)?;
-        let (shape, numbers) = (copied(&array).map(|(shape, x)| (shape, Self::Whole(x))))
+        let (shape, numbers) = Self::shaped("slots", given)?;
+        Ok((numbers, shape.is_empty()))
+    }
+
+    /// The shape and the numbers, row after row, of what this function of `vfc._arrays` returns.
+    pub fn shaped(function: &str, given: &Bound<'_, PyAny>) -> PyResult<(Vec<usize>, Self)> {
+        let array = prepared(function, given)?;
+        Ok((copied(&array).map(|(shape, x)| (shape, Self::Whole(x))))
             .or_else(|| copied(&array).map(|(shape, x)| (shape, Self::Real(x))))
             .or_else(|| copied(&array).map(|(shape, x)| (shape, Self::Complex(x))))
-            .ok_or_else(|| Failure::internal("slots of an unexpected type"))?;
-        Ok((numbers, shape.is_empty()))
+            .ok_or_else(|| Failure::internal("slots of an unexpected type"))?)
     }
 
     pub fn len(&self) -> usize {
@@ -76,6 +95,8 @@ impl Numbers {
 pub struct Picture {
     size: FrameSize,
     levels: Levels,
+    /// Whether they were booleans. True is then 255, as in a file.
+    is_boolean: bool,
 }
 
 enum Levels {
@@ -87,12 +108,17 @@ enum Levels {
 impl Picture {
     pub fn of(given: &Bound<'_, PyAny>) -> PyResult<Self> {
         let array = prepared("picture", given)?;
-        let (shape, levels) = (copied(&array).map(|(shape, x)| (shape, Levels::Bytes(x))))
+        let booleans = copied::<bool>(&array);
+        let is_boolean = booleans.is_some();
+        let stretched = |x: Vec<bool>| x.into_iter().map(|x| u8::MAX * u8::from(x)).collect();
+        let (shape, levels) = (booleans.map(|(shape, x)| (shape, Levels::Bytes(stretched(x)))))
+            .or_else(|| copied(&array).map(|(shape, x)| (shape, Levels::Bytes(x))))
             .or_else(|| copied(&array).map(|(shape, x)| (shape, Levels::Words(x))))
             .or_else(|| copied(&array).map(|(shape, x)| (shape, Levels::Reals(x))))
             .filter(|(shape, _)| shape.len() >= 2)
             .ok_or_else(|| Failure::internal("a picture of an unexpected type"))?;
-        Ok(Self { size: FrameSize::new(shape[1], shape[0]).map_err(Failure::from)?, levels })
+        let size = FrameSize::new(shape[1], shape[0]).map_err(Failure::from)?;
+        Ok(Self { size, levels, is_boolean })
     }
 
     /// The same samples as those of a sensor of this depth, if they are whole and within it.
@@ -121,6 +147,7 @@ impl Picture {
             Levels::Words(x) => Samples::Words(x),
             Levels::Reals(x) => Samples::Reals(x),
         };
-        Ok(samples.to_frame(self.size, decoding)?)
+        let (frame, warnings) = samples.to_frame(self.size, decoding)?;
+        Ok((frame.with_booleans(self.is_boolean), warnings))
     }
 }

@@ -2,33 +2,32 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 
 use crate::failure::{Failure, Result};
+use crate::forks::{self, ShortCall};
 
 const MAX_THREADS: usize = 1024;
 /// As a process's first thread has, on which the command line runs the same code.
 const STACK_BYTES: usize = 8 << 20;
 
-/// The process that imported the module.
-static PROCESS: OnceLock<u32> = OnceLock::new();
-
-pub fn note_process() {
-    PROCESS.get_or_init(std::process::id);
-}
-
-/// Does `work` on this thread.
+/// Does `work` on this thread. A fork waits for it.
 pub fn call<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
-    // A forked child has its parent's pool but none of its threads, and would wait on them for ever.
-    if PROCESS.get() != Some(&std::process::id()) {
-        return call_on(py, Some(1), work);
-    }
-    Ok(py.detach(|| caught(work))?)
+    Ok(py.detach(|| {
+        let _call = ShortCall::begin();
+        // A forked child has its parent's pool but none of its threads, and would wait on them for ever.
+        if forks::is_child() {
+            Pool::new(Some(1))?.0.install(|| caught(work))
+        } else {
+            caught(work)
+        }
+    })?)
 }
 
-/// Does `work` on threads of its own: by default, one for each core.
+/// Does long `work` on threads of its own: by default, one for each core. A fork does not wait for
+/// it, so it must lock nothing that another call can reach.
 pub fn call_on<T: Send>(
     py: Python<'_>,
     threads: Option<usize>,
@@ -54,7 +53,10 @@ impl Pool {
         py: Python<'_>,
         work: impl FnOnce() -> Result<T> + Send,
     ) -> PyResult<T> {
-        Ok(py.detach(|| self.0.install(|| caught(work)))?)
+        Ok(py.detach(|| {
+            forks::prepare_statics(&self.0);
+            self.0.install(|| caught(work))
+        })?)
     }
 }
 

@@ -14,8 +14,24 @@ impl Failure {
         Self("InputError", cause.to_string())
     }
 
+    pub fn unsupported(cause: impl Display) -> Self {
+        Self("UnsupportedError", cause.to_string())
+    }
+
     pub fn file(cause: impl Display) -> Self {
         Self("FileError", cause.to_string())
+    }
+
+    /// The schemes' error in their own words, which suit a loop or a study.
+    fn of_scheme(error: &vfc_scheme::Error) -> Self {
+        use vfc_scheme::Error::*;
+        let class = match error {
+            Insecure { .. } => "InsecureError",
+            Overflow { .. } | Headroom { .. } => "WrapError",
+            NoiseExhausted { .. } | NoLevelLeft { .. } => "NoiseError",
+            _ => "InputError",
+        };
+        Self(class, error.to_string())
     }
 
     pub fn internal(cause: impl Display) -> Self {
@@ -34,30 +50,38 @@ impl From<Failure> for PyErr {
 }
 
 /// Gives each text as a `vfc.Warning`.
-pub fn warn(py: Python<'_>, texts: Vec<String>) -> PyResult<()> {
+pub fn warn(py: Python<'_>, texts: impl IntoIterator<Item = String>) -> PyResult<()> {
+    let texts = Vec::from_iter(texts);
     if texts.is_empty() {
         return Ok(());
     }
     py.import("vfc._errors")?.call_method1("warn", (texts,)).map(drop)
 }
 
+/// An error of a key or a vector, with the way out as Python spells it.
 impl From<vfc_scheme::Error> for Failure {
     fn from(error: vfc_scheme::Error) -> Self {
         use vfc_scheme::Error::*;
-        let class = match error {
-            Insecure { .. } => "InsecureError",
-            Overflow { .. } | Headroom { .. } => "WrapError",
-            NoiseExhausted { .. } | NoLevelLeft { .. } => "NoiseError",
-            _ => "InputError",
+        let advice = match error {
+            Overflow { .. } => {
+                ", with a smaller `bound`; if wrapping is intended, encrypt with `bound=\"modular\"`"
+            }
+            MissingRotationKey(_) => {
+                ": see `rotations`, `sums` and `matrices` of `evaluation_keys`"
+            }
+            MissingKey(_) => ": see `products`, `conjugation` and `sums` of `evaluation_keys`",
+            Transparent => ": `x + key.encrypt([0] * len(x), 0)`",
+            _ => "",
         };
-        Self(class, error.to_string())
+        let Self(class, message) = Self::of_scheme(&error);
+        Self(class, message + advice)
     }
 }
 
 impl From<vfc::Error> for Failure {
     fn from(error: vfc::Error) -> Self {
         match error {
-            vfc::Error::Scheme(error) => error.into(),
+            vfc::Error::Scheme(error) => Self::of_scheme(&error),
             vfc::Error::Infeasible(reason) => Self("InfeasibleError", reason),
             vfc::Error::Wrap { .. } => Self("WrapError", error.to_string()),
             vfc::Error::InFrame { name, cause } => {
@@ -94,7 +118,7 @@ impl From<vfc_lab::noise::NoiseError> for Failure {
     fn from(error: vfc_lab::noise::NoiseError) -> Self {
         use vfc_lab::noise::NoiseError::*;
         match error {
-            Scheme(error) => error.into(),
+            Scheme(error) => Self::of_scheme(&error),
             Circuit(error) => error.into(),
             Output(error) => error.into(),
             _ => Self::input(error),

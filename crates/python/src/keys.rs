@@ -7,11 +7,12 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use vfc_scheme::{Encrypted, KeyNeeds, Sampler};
 
-use crate::arrays::Numbers;
+use crate::arrays::{Numbers, listed};
 use crate::calls::call;
 use crate::failure::Failure;
-use crate::keyring::Keyring;
+use crate::keyring::{Keyring, Need};
 use crate::params::Params;
+use crate::pickling::{Bytes, Recipe, params_bytes, recipe};
 use crate::vectors::{Ciphertext, EvaluationKeys, Input};
 
 /// A fresh secret key for these parameters. It does not print, copy or pickle.
@@ -26,7 +27,7 @@ pub struct SecretKey {
 impl SecretKey {
     fn of(key: vfc_scheme::SecretKey) -> Self {
         let key = Arc::new(key);
-        Self { ring: Arc::new(Keyring::of(&key)), key }
+        Self { ring: Keyring::of(&key), key }
     }
 }
 
@@ -34,8 +35,9 @@ impl SecretKey {
 impl SecretKey {
     #[new]
     fn new(py: Python<'_>, params: &Params) -> PyResult<Self> {
-        call(py, || Ok(vfc_scheme::SecretKey::generate(&params.0, &mut Sampler::from_os()?)?))
-            .map(Self::of)
+        call(py, || {
+            Ok(Self::of(vfc_scheme::SecretKey::generate(&params.0, &mut Sampler::from_os()?)?))
+        })
     }
 
     /// Its parameters.
@@ -102,7 +104,7 @@ impl SecretKey {
         let (truth, extent) = (truth.map(Numbers::of).transpose()?, x.0.extent);
         call(py, || {
             let params = self.key.params();
-            let least = if extent.is_sum { params.slots() } else { extent.length };
+            let least = if extent.is_sum() { params.slots() } else { extent.length };
             let truth = match truth {
                 Some((numbers, _)) if numbers.len() >= least => {
                     numbers.encode(params, extent.in_coefficients)?
@@ -122,21 +124,33 @@ impl SecretKey {
         Ok(PublicKey { key, ring: self.ring.clone() })
     }
 
-    /// Keys for a server: for products, for each of `rotations`, for `sums` up to that length, and
-    /// for `conjugation`.
-    #[pyo3(signature = (*, products = true, rotations = None, sums = 0, conjugation = false))]
+    /// Keys for a server: for products, for each of `rotations`, for `sums` up to that length, for
+    /// `conjugation`, and for `M @ x` with each shape of `matrices`.
+    ///
+    /// Each rotation has a key of its own. Keys that would not fit in the free memory are refused.
+    #[pyo3(signature = (
+        *, products = true, rotations = None, sums = 0, conjugation = false, matrices = None,
+    ))]
     fn evaluation_keys(
         &self,
         py: Python<'_>,
         products: bool,
-        rotations: Option<Vec<i64>>,
+        rotations: Option<&Bound<'_, PyAny>>,
         sums: usize,
         conjugation: bool,
+        matrices: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<EvaluationKeys> {
-        let needs = KeyNeeds::new().rotations(rotations.unwrap_or_default()).sums(sums);
+        let steps: Vec<i64> = rotations.map_or(Ok(Vec::new()), |x| listed(x, "rotations"))?;
+        let shapes: Vec<[usize; 2]> = matrices.map_or(Ok(Vec::new()), |x| listed(x, "matrices"))?;
+        let needs = KeyNeeds::new().rotations(steps).sums(sums);
         let needs = if products { needs.products() } else { needs };
-        let needs = if conjugation { needs.conjugation() } else { needs };
-        let keys = call(py, || Ok(self.key.evaluation_keys(&needs, &mut Sampler::from_os()?)?))?;
+        let mut needs = if conjugation { needs.conjugation() } else { needs };
+        let keys = call(py, || {
+            for [height, width] in shapes {
+                needs = Need::Matrix { height, width }.added_to(needs, self.key.params())?;
+            }
+            Ok(self.key.evaluation_keys(&needs, &mut Sampler::from_os()?)?)
+        })?;
         Ok(EvaluationKeys(Arc::new(Encrypted::new(keys))))
     }
 
@@ -148,7 +162,7 @@ impl SecretKey {
     /// Loads a key of these parameters.
     #[staticmethod]
     fn from_bytes(py: Python<'_>, data: &[u8], params: &Params) -> PyResult<Self> {
-        call(py, || Ok(vfc_scheme::SecretKey::from_bytes(data, &params.0)?)).map(Self::of)
+        call(py, || Ok(Self::of(vfc_scheme::SecretKey::from_bytes(data, &params.0)?)))
     }
 
     fn __reduce__(&self) -> PyResult<()> {
@@ -196,5 +210,15 @@ impl PublicKey {
     fn from_bytes(py: Python<'_>, data: &[u8], params: &Params) -> PyResult<Self> {
         let key = call(py, || Ok(vfc_scheme::PublicKey::from_bytes(data, &params.0)?))?;
         Ok(Self { key, ring: Arc::default() })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Bytes<'py>, Bytes<'py>)> {
+        recipe(py, "public_key", (params_bytes(py, self.key.params())?, self.to_bytes(py)?))
+    }
+
+    #[staticmethod]
+    fn _unpickle(py: Python<'_>, data: &[u8], params: &Params) -> PyResult<Self> {
+        let Self { key, .. } = Self::from_bytes(py, data, params)?;
+        call(py, || Ok(Self { ring: Keyring::find(key.key_id()), key }))
     }
 }

@@ -5,12 +5,16 @@
 
 mod arrays;
 mod calls;
+mod extent;
 mod failure;
+mod forks;
 mod keyring;
 mod keys;
+mod linear;
 mod operand;
 mod outcome;
 mod params;
+mod pickling;
 mod roles;
 mod scenario;
 mod studies;
@@ -23,6 +27,10 @@ mod _native {
 
     #[pymodule_export]
     use crate::calls::Watch;
+    #[pymodule_export]
+    use crate::forks::{
+        after_fork_in_child, after_fork_in_parent, before_fork, prepare_conversions,
+    };
     #[pymodule_export]
     use crate::keys::{PublicKey, SecretKey};
     #[pymodule_export]
@@ -42,7 +50,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        crate::calls::note_process();
+        crate::forks::note_process();
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

@@ -5,19 +5,11 @@ use std::sync::Arc;
 use vfc_scheme::{Evaluator, Params, Plaintext};
 
 use crate::arrays::Numbers;
+use crate::extent::{Extent, Spare};
 use crate::failure::{Failure, Result};
 use crate::keyring::{Need, Source};
 
 type Value<S> = <<S as Source>::Evaluator as Evaluator>::Value;
-
-/// Which slots a user means.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Extent {
-    pub length: usize,
-    /// Whether the other slots hold partial sums, and not zeros.
-    pub is_sum: bool,
-    pub in_coefficients: bool,
-}
 
 pub struct Operand<S: Source> {
     pub source: Arc<S>,
@@ -33,67 +25,42 @@ pub enum Other<'a, S: Source> {
     Plain(Numbers, bool),
 }
 
-impl Extent {
-    pub fn of(length: usize, in_coefficients: bool) -> Self {
-        Self { length, is_sum: false, in_coefficients }
-    }
-
-    pub fn whole(params: &Params, in_coefficients: bool) -> Self {
-        Self::of(if in_coefficients { params.degree() } else { params.slots() }, in_coefficients)
-    }
-
-    /// The extent of a result. NumPy would repeat a sum's one value, which slots cannot do for free.
-    fn with(self, other: Self, params: &Params) -> Result<Self> {
-        let (is_sum, length) = (self.is_sum || other.is_sum, self.length.max(other.length));
-        let is_whole = length == Self::whole(params, self.in_coefficients).length;
-        if self.length == other.length || !is_sum && (is_whole || self.in_coefficients) {
-            return Ok(Self { length, is_sum, ..self });
-        }
-        let (a, b) = (self.length, other.length);
-        let advice = if is_sum {
-            "a sum is in slot 0 only, and is not repeated"
-        } else {
-            "give both the same length"
-        };
-        Err(Failure::input(format!("the operands have {a} and {b} values; {advice}")))
-    }
-}
-
 impl<S: Source> Operand<S> {
-    fn made(
+    pub fn made(
         &self,
         need: Need,
         extent: Extent,
         work: impl FnOnce(&S::Evaluator) -> vfc_scheme::Result<Value<S>>,
     ) -> Result<Self> {
-        let value = work(&*self.source.evaluator(need)?)?;
+        let value = work(&*self.source.evaluator(need, &self.value)?)?;
         Ok(Self { source: self.source.clone(), params: self.params.clone(), value, extent })
     }
 
     /// A single number is a constant polynomial, or else is repeated in so many slots.
-    fn encode(
-        &self,
-        numbers: &Numbers,
-        is_single: bool,
-        slots: usize,
-    ) -> Result<(Plaintext, Extent)> {
+    fn encode(&self, numbers: &Numbers, is_single: bool, slots: usize) -> Result<Plaintext> {
         let in_coefficients = self.extent.in_coefficients;
-        if is_single {
-            let numbers = numbers.repeat(if in_coefficients { 1 } else { slots });
-            return Ok((numbers.encode(&self.params, in_coefficients)?, self.extent));
+        let times = if is_single && !in_coefficients { slots } else { 1 };
+        numbers.repeat(times).encode(&self.params, in_coefficients)
+    }
+
+    /// The extent of the second operand. A single number has this vector's.
+    pub fn extent_of(&self, other: &Other<'_, S>) -> Extent {
+        match other {
+            Other::Vector(y) => y.extent,
+            Other::Plain(_, true) => self.extent,
+            Other::Plain(numbers, false) => Extent::of(numbers.len(), self.extent.in_coefficients),
         }
-        let extent = self.extent.with(Extent::of(numbers.len(), in_coefficients), &self.params)?;
-        Ok((numbers.encode(&self.params, in_coefficients)?, extent))
     }
 
     pub fn add(&self, other: &Other<'_, S>) -> Result<Self> {
+        let extent = self.extent.plus(self.extent_of(other), &self.params)?;
         match other {
-            Other::Vector(y) => {
-                let extent = self.extent.with(y.extent, &self.params)?;
-                self.made(Need::Nothing, extent, |e| e.add(&self.value, &y.value))
-            }
+            Other::Vector(y) => self.made(Need::Nothing, extent, |e| e.add(&self.value, &y.value)),
             Other::Plain(numbers, is_single) => {
-                let (plain, extent) = self.encode(numbers, *is_single, self.extent.length)?;
+                let plain = self.encode(numbers, *is_single, self.extent.length)?;
+                // Python's `sum` starts from a zero.
+                let is_zero = matches!(numbers, Numbers::Whole(x) if x == &[0]);
+                let extent = if *is_single && !is_zero { extent.shifted() } else { extent };
                 self.made(Need::Nothing, extent, |e| e.add_plain(&self.value, &plain))
             }
         }
@@ -102,7 +69,7 @@ impl<S: Source> Operand<S> {
     pub fn sub(&self, other: &Other<'_, S>) -> Result<Self> {
         match other {
             Other::Vector(y) => {
-                let extent = self.extent.with(y.extent, &self.params)?;
+                let extent = self.extent.plus(y.extent, &self.params)?;
                 self.made(Need::Nothing, extent, |e| e.sub(&self.value, &y.value))
             }
             plain => self.neg()?.add(plain)?.neg(),
@@ -120,21 +87,17 @@ impl<S: Source> Operand<S> {
             Some(_) => Ok(product),
             None => e.rescale(&product),
         };
-        // A product of polynomials is longer than either.
-        let grown = |extent: Extent| {
-            if extent.in_coefficients { Extent::whole(params, true) } else { extent }
-        };
+        let extent = self.extent.times(self.extent_of(other), params)?;
         match other {
             Other::Vector(y) => {
-                let extent = grown(self.extent.with(y.extent, params)?);
                 self.made(Need::Products, extent, |e| rescaled(e, e.mul(x, &y.value)?))
             }
             Other::Plain(Numbers::Whole(factor), true) => {
                 self.made(Need::Nothing, self.extent, |e| e.mul_integer(x, factor[0]))
             }
             Other::Plain(numbers, is_single) => {
-                let (plain, extent) = self.encode(numbers, *is_single, params.slots())?;
-                self.made(Need::Nothing, grown(extent), |e| rescaled(e, e.mul_plain(x, &plain)?))
+                let plain = self.encode(numbers, *is_single, params.slots())?;
+                self.made(Need::Nothing, extent, |e| rescaled(e, e.mul_plain(x, &plain)?))
             }
         }
     }
@@ -155,26 +118,56 @@ impl<S: Source> Operand<S> {
 
     pub fn rotate(&self, step: i64) -> Result<Self> {
         let need = Need::Rotation(step.rem_euclid(self.params.row() as i64));
-        self.made(need, Extent::whole(&self.params, false), |e| e.rotate(&self.value, step))
+        self.made(need, self.extent.turned(&self.params), |e| e.rotate(&self.value, step))
+    }
+
+    /// The warnings for that rotation. A step of N changes nothing however the slots are laid out.
+    pub fn doubts_of_rotation(&self, step: i64) -> impl Iterator<Item = String> {
+        let (row, slots) = (self.params.row() as u64, self.params.slots() as u64);
+        let distance = step.unsigned_abs();
+        let passes_a_row = row < slots && distance >= row && !distance.is_multiple_of(slots);
+        let rows = passes_a_row.then(|| {
+            format!(
+                "BFV's slots are two rows of {row} that turn apart, so a rotation by {row} does \
+                 nothing and a longer one starts again; to swap the rows, use `conjugate`"
+            )
+        });
+        rows.into_iter().chain(self.extent.doubt_of_turn())
+    }
+
+    /// Whether [`conjugate`](Self::conjugate) swaps rows.
+    pub fn has_two_rows(&self) -> bool {
+        self.params.plain_modulus().is_some()
     }
 
     pub fn conjugate(&self) -> Result<Self> {
-        let is_swap = self.params.plain_modulus().is_some();
-        let extent = if is_swap {
-            Extent::whole(&self.params, self.extent.in_coefficients)
-        } else {
-            self.extent
-        };
+        let extent =
+            if self.has_two_rows() { self.extent.turned(&self.params) } else { self.extent };
         self.made(Need::Conjugation, extent, |e| e.conjugate(&self.value))
     }
 
     pub fn sum(&self, length: Option<usize>) -> Result<Self> {
         let length = length.unwrap_or(self.extent.length);
-        if self.extent.is_sum && length > 1 {
+        if self.extent.is_sum() && length > 1 {
             return Err(Failure::input("this is a sum already, and has one value"));
         }
         let need = Need::Sum(length.min(self.params.slots()).next_power_of_two());
-        let extent = Extent { length: 1, is_sum: true, ..self.extent };
+        let extent = Extent { length: 1, spare: Spare::PartialSums, ..self.extent };
         self.made(need, extent, |e| e.sum(&self.value, length))
+    }
+
+    pub fn mean(&self, length: Option<usize>) -> Result<Self> {
+        if self.params.plain_modulus().is_some() {
+            return Err(Failure::input(
+                "BFV holds whole numbers, and has no mean; divide the `sum` once it is decrypted, or use CKKS",
+            ));
+        }
+        let length = length.unwrap_or(self.extent.length);
+        if length > self.extent.length {
+            let most = self.extent.length;
+            return Err(Failure::input(format!("the vector has {most} value(s); take no more")));
+        }
+        let factor = Numbers::Real(vec![(length as f64).recip()]);
+        self.sum(Some(length))?.mul(&Other::Plain(factor, true))
     }
 }

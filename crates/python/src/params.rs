@@ -1,16 +1,17 @@
 //! `vfc.Params`.
 
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 use vfc_scheme::{ParamsSpec, Scheme, Security};
 
+use crate::arrays::listed;
 use crate::calls::call;
 use crate::failure::{Failure, warn};
+use crate::pickling::{Bytes, Recipe, params_bytes, recipe};
 
 /// A parameter set of BFV (exact integers) or CKKS (approximate real and complex numbers).
 ///
 /// `Params.bfv` and `Params.ckks` choose one. To set the primes yourself, give the degree N, the
-/// bits of each prime of Q in `moduli`, those of the `special` primes for key switching, and either
+/// bits of each prime of Q in `moduli`, those of any `special` primes for key switching, and either
 /// BFV's `plain_modulus` or CKKS's `scale_bits`. `sigma`, `secret` and `failure` are as for the
 /// command line. A set below `security` bits is refused unless `allow_insecure`.
 #[pyclass(frozen, eq, module = "vfc")]
@@ -28,7 +29,7 @@ impl Params {
         let is_weak = params.spec().security == Security::Unchecked && bits < 127.5;
         let warning =
             is_weak.then(|| format!("these parameters have only {bits:.0} bits of security"));
-        warn(py, warning.into_iter().collect()).map(|()| Self(params))
+        warn(py, warning).map(|()| Self(params))
     }
 }
 
@@ -43,8 +44,8 @@ impl Params {
     fn new(
         py: Python<'_>,
         degree: usize,
-        moduli: Vec<u32>,
-        special: Option<Vec<u32>>,
+        moduli: &Bound<'_, PyAny>,
+        special: Option<&Bound<'_, PyAny>>,
         plain_modulus: Option<u128>,
         scale_bits: Option<u32>,
         digits: Option<usize>,
@@ -54,6 +55,8 @@ impl Params {
         security: u32,
         allow_insecure: bool,
     ) -> PyResult<Self> {
+        let moduli: Vec<u32> = listed(moduli, "moduli")?;
+        let special: Vec<u32> = special.map_or(Ok(Vec::new()), |x| listed(x, "special"))?;
         let params = call(py, || {
             let scheme = match (plain_modulus, scale_bits) {
                 (Some(plain_modulus), None) => Scheme::Bfv { plain_modulus },
@@ -65,7 +68,7 @@ impl Params {
                 }
             };
             let mut spec = ParamsSpec::new(scheme, degree, &moduli)
-                .special(&special.unwrap_or_default())
+                .special(&special)
                 .security(level(security, allow_insecure)?);
             spec.digits = digits;
             spec = sigma.into_iter().fold(spec, ParamsSpec::sigma);
@@ -133,8 +136,8 @@ impl Params {
     }
 
     /// The set in the file format that Rust reads.
-    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        Ok(PyBytes::new(py, &call(py, || Ok(self.0.to_bytes()?))?))
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        params_bytes(py, &self.0)
     }
 
     /// Loads a set, which must have 128 bits of security unless `allow_insecure`.
@@ -143,6 +146,16 @@ impl Params {
     fn from_bytes(py: Python<'_>, data: &[u8], allow_insecure: bool) -> PyResult<Self> {
         let level = level(128, allow_insecure)?;
         Self::warned(py, call(py, || Ok(vfc_scheme::Params::from_bytes_at(data, level)?))?)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Bytes<'py>,)> {
+        recipe(py, "params", (self.to_bytes(py)?,))
+    }
+
+    /// A pickle is trusted, so a set keeps its own level of security, or its waiver.
+    #[staticmethod]
+    fn _unpickle(py: Python<'_>, data: &[u8]) -> PyResult<Self> {
+        call(py, || Ok(Self(vfc_scheme::Params::from_bytes_at(data, Security::Unchecked)?)))
     }
 
     fn __repr__(&self) -> String {

@@ -1,7 +1,9 @@
 //! The four roles, and their messages.
 
 use numpy::PyArray1;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 use vfc::input::Decoding;
 use vfc::roles::{self, Piece, Regulator, Reply, StateReply, StateRequest};
@@ -10,11 +12,12 @@ use vfc::sequencer::{Observation, Status};
 use crate::arrays::Picture;
 use crate::calls::{Unforked, call};
 use crate::failure::{Failure, Result, warn};
+use crate::pickling::{Bytes, Recipe, recipe, refuse_role};
 use crate::scenario::Scenario;
 
 /// What one role sends another: an encrypted frame, a reply, or a controller's state.
 ///
-/// A role takes the message itself, or its `to_bytes()` from another process.
+/// A role takes the message itself, which pickles, or its `to_bytes()`.
 #[pyclass(frozen, module = "vfc")]
 pub struct Message(Content);
 
@@ -23,6 +26,8 @@ enum Content {
     Reply(Reply),
     Request(StateRequest),
     State(StateReply),
+    /// From a pickle. Only a role has the plan that reads it.
+    Packed(Vec<u8>),
 }
 
 #[pymethods]
@@ -39,27 +44,66 @@ impl Message {
                 Content::Reply(reply) => reply.to_bytes(),
                 Content::Request(request) => request.to_bytes(),
                 Content::State(state) => state.to_bytes(),
+                Content::Packed(bytes) => Ok(bytes.clone()),
             }?)
         })?;
         Ok(PyBytes::new(py, &bytes))
     }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Bytes<'py>,)> {
+        recipe(py, "message", (self.to_bytes(py)?,))
+    }
+
+    #[staticmethod]
+    fn _unpickle(data: &[u8]) -> Self {
+        Self(Content::Packed(data.to_vec()))
+    }
 }
 
-#[derive(FromPyObject)]
 enum Received {
     Message(Py<Message>),
-    Bytes(pyo3::pybacked::PyBackedBytes),
+    Bytes(PyBackedBytes),
+}
+
+/// A derived conversion would name this type and its variants in its error.
+impl FromPyObject<'_, '_> for Received {
+    type Error = PyErr;
+
+    fn extract(given: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let message = given.extract().ok().map(Self::Message);
+        message.or_else(|| given.extract().ok().map(Self::Bytes)).ok_or_else(|| {
+            PyTypeError::new_err("a role takes a `vfc.Message`, or its `to_bytes()`")
+        })
+    }
+}
+
+/// What was received, as its bytes or as it was made.
+enum Form<'a> {
+    Bytes(&'a [u8]),
+    Made(&'a Content),
+}
+
+impl Received {
+    fn form(&self) -> Form<'_> {
+        match self {
+            Self::Bytes(bytes) => Form::Bytes(bytes),
+            Self::Message(message) => match &message.get().0 {
+                Content::Packed(bytes) => Form::Bytes(bytes),
+                content => Form::Made(content),
+            },
+        }
+    }
 }
 
 /// What was received, as the kind of message that only this call gives.
 macro_rules! opened {
     ($received:expr, $variant:ident, $type:ty, $plan:expr, $from:literal) => {
-        match $received {
-            Received::Bytes(bytes) => std::borrow::Cow::Owned(<$type>::from_bytes(bytes, $plan)?),
-            Received::Message(message) => match &message.get().0 {
-                Content::$variant(content) => std::borrow::Cow::Borrowed(content),
-                _ => return Err(Failure::input(concat!("this takes what `", $from, "` gives"))),
-            },
+        match $received.form() {
+            Form::Bytes(bytes) => std::borrow::Cow::Owned(<$type>::from_bytes(bytes, $plan)?),
+            Form::Made(Content::$variant(content)) => std::borrow::Cow::Borrowed(content),
+            Form::Made(_) => {
+                return Err(Failure::input(concat!("this takes what `", $from, "` gives")));
+            }
         }
     };
 }
@@ -76,6 +120,10 @@ impl Designer {
             Ok(roles::Designer::for_scenario(&scenario.0.plan()?, &scenario.0, seed)?)
         })?;
         Ok(Self(Unforked::new(designer)))
+    }
+
+    fn __reduce__(&self) -> PyResult<()> {
+        refuse_role()
     }
 
     /// A camera.
@@ -108,10 +156,14 @@ pub struct Camera(
 
 #[pymethods]
 impl Camera {
+    fn __reduce__(&self) -> PyResult<()> {
+        refuse_role()
+    }
+
     /// One encrypted frame, for `Server.evaluate`.
     ///
     /// `frame` has the scenario's size, rows first, with any colours last. Its values are whole
-    /// numbers within the scenario's depth, in an array of any type.
+    /// numbers within the scenario's depth, in an array of any type. True is 255.
     fn encrypt(&self, py: Python<'_>, frame: &Bound<'_, PyAny>) -> PyResult<Message> {
         let picture = Picture::of(frame)?;
         let encrypt = |(camera, has_warned): &mut (roles::Camera, bool)| {
@@ -142,16 +194,16 @@ impl Server {
     fn evaluate(&self, py: Python<'_>, frame: Received) -> PyResult<Message> {
         call(py, || {
             let (mut evaluation, plan) = (self.0.begin(), self.0.plan());
-            match &frame {
-                Received::Bytes(bytes) => {
+            match frame.form() {
+                Form::Bytes(bytes) => {
                     for piece in bytes.chunks(plan.sizes().frame as usize / plan.pieces()) {
                         evaluation.absorb(&[Piece::from_bytes(piece, plan)?])?;
                     }
                 }
-                Received::Message(message) => match &message.get().0 {
-                    Content::Frame(pieces) => evaluation.absorb(pieces)?,
-                    _ => return Err(Failure::input("this takes what `Camera.encrypt` gives")),
-                },
+                Form::Made(Content::Frame(pieces)) => evaluation.absorb(pieces)?,
+                Form::Made(_) => {
+                    return Err(Failure::input("this takes what `Camera.encrypt` gives"));
+                }
             }
             Ok(Message(Content::Reply(evaluation.finish()?)))
         })
@@ -166,6 +218,10 @@ impl Server {
             Ok(Some(Message(Content::State(self.0.advance(&request)?))))
         })
     }
+}
+
+fn name_of(status: Status) -> String {
+    format!("{status:?}").to_lowercase()
 }
 
 struct Driver {
@@ -189,7 +245,13 @@ impl Driver {
                 Status::Holding
             };
             reading.into_iter().for_each(|reading| self.held = reading.u);
-            return Ok(Reading { u: self.held.clone(), sum, has_target, status, limited: false });
+            return Ok(Reading {
+                u: self.held.clone(),
+                sum,
+                has_target,
+                status: name_of(status),
+                limited: false,
+            });
         };
         let is_due = self.actuator.plan().sizes().state > 0 && !regulator.sequencer().is_ready();
         if is_due && reply.is_some() {
@@ -201,7 +263,7 @@ impl Driver {
         let (sum, seen) = sight.map_or((0, Observation::Missing), |s| (s.sum, s.observation));
         let (limited, has_target) = (regulator.is_limited(), seen != Observation::Missing);
         let command = regulator.step(seen);
-        Ok(Reading { u: command.u, sum, has_target, status: command.status, limited })
+        Ok(Reading { u: command.u, sum, has_target, status: name_of(command.status), limited })
     }
 }
 
@@ -212,6 +274,10 @@ pub struct Actuator(Unforked<Driver>);
 
 #[pymethods]
 impl Actuator {
+    fn __reduce__(&self) -> PyResult<()> {
+        refuse_role()
+    }
+
     /// The encrypted state, for `Server.advance` before each step; None unless the server has a
     /// controller's memory.
     fn request(&self, py: Python<'_>) -> PyResult<Option<Message>> {
@@ -237,7 +303,7 @@ impl Actuator {
     /// Takes one step on the reply to a frame.
     fn decrypt(&self, py: Python<'_>, reply: Received) -> PyResult<Reading> {
         let step = |driver: &mut Driver| {
-            let reply = opened!(&reply, Reply, Reply, driver.actuator.plan(), "Server.evaluate");
+            let reply = opened!(reply, Reply, Reply, driver.actuator.plan(), "Server.evaluate");
             driver.step(Some(&reply))
         };
         call(py, || self.0.with(step))
@@ -259,7 +325,9 @@ pub struct Reading {
     /// Whether the frame showed a target.
     #[pyo3(get)]
     has_target: bool,
-    status: Status,
+    /// How u came about: "tracking", "holding", "safe" or "resuming".
+    #[pyo3(get)]
+    status: String,
     /// Whether the controller's state was limited to its bound.
     #[pyo3(get)]
     limited: bool,
@@ -274,13 +342,17 @@ impl Reading {
         PyArray1::from_slice(py, &self.u)
     }
 
-    /// How u came about: "tracking", "holding", "safe" or "resuming".
-    #[getter]
-    fn status(&self) -> String {
-        format!("{:?}", self.status).to_lowercase()
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Vec<f64>, i64, bool, String, bool)> {
+        let fields = (self.u.clone(), self.sum, self.has_target, self.status.clone(), self.limited);
+        recipe(py, "reading", fields)
+    }
+
+    #[staticmethod]
+    fn _unpickle(u: Vec<f64>, sum: i64, has_target: bool, status: String, limited: bool) -> Self {
+        Self { u, sum, has_target, status, limited }
     }
 
     fn __repr__(&self) -> String {
-        format!("<vfc.Reading u={:?}, {}>", self.u, self.status())
+        format!("<vfc.Reading u={:?}, {}>", self.u, self.status)
     }
 }

@@ -8,10 +8,13 @@ use vfc_scheme::{Encrypted, KeyKind, Packing, Plaintext, Sampler};
 
 use crate::arrays::Numbers;
 use crate::calls::call;
-use crate::failure::{Failure, Result};
+use crate::extent::{Extent, Spare};
+use crate::failure::{Failure, Result, warn};
 use crate::keyring::Keyring;
-use crate::operand::{Extent, Operand, Other};
+use crate::linear::{Factor, Side};
+use crate::operand::{Operand, Other};
 use crate::params::Params;
+use crate::pickling::{Bytes, Recipe, params_bytes, recipe};
 
 /// Values to encrypt, with their public bound.
 pub struct Input {
@@ -95,13 +98,76 @@ macro_rules! vector_methods {
                 };
                 call(other.py(), || work(&self.0, &second).map(Self))
             }
+
+            fn product(&self, other: &Bound<'_, PyAny>, side: Side) -> PyResult<Self> {
+                let (py, is_exact) = (other.py(), self.0.params.plain_modulus().is_some());
+                let second = match other.cast::<Self>() {
+                    Ok(vector) => Other::Vector(&vector.get().0),
+                    Err(_) => match Factor::of(other, side, is_exact)? {
+                        Factor::Vector(numbers) => Other::Plain(numbers, false),
+                        Factor::Matrix(rows) => return call(py, || self.0.times_matrix(&rows).map(Self)),
+                    },
+                };
+                let (sum, doubt) = call(py, || self.0.dot(&second))?;
+                warn(py, doubt).map(|()| Self(sum))
+            }
         }
 
         #[pymethods]
         impl $class {
-            /// Makes NumPy leave `array * x` to this class.
+            /// Makes NumPy leave `array * x` to this class, and refuse its element-wise functions.
             #[classattr]
             fn __array_ufunc__() {}
+
+            /// The same for pandas, whose own classes go up to 4000.
+            #[classattr]
+            fn __pandas_priority__() -> u32 {
+                5000
+            }
+
+            #[pyo3(signature = (func, types, args, kwargs))]
+            fn __array_function__<'py>(
+                &self,
+                func: &Bound<'py, PyAny>,
+                types: &Bound<'py, PyAny>,
+                args: &Bound<'py, PyAny>,
+                kwargs: &Bound<'py, PyAny>,
+            ) -> PyResult<Bound<'py, PyAny>> {
+                types.py().import("vfc._numpy")?.call_method1("function", (func, args, kwargs))
+            }
+
+            #[pyo3(signature = (dtype = None, copy = None))]
+            fn __array__<'py>(
+                this: &Bound<'py, Self>,
+                dtype: Option<&Bound<'py, PyAny>>,
+                copy: Option<bool>,
+            ) -> PyResult<Bound<'py, PyAny>> {
+                // A vector never changes, so it serves as its own copy.
+                _ = copy;
+                this.py().import("vfc._numpy")?.call_method1("array", (this, dtype))
+            }
+
+            /// `array == x` would otherwise be a plain `False`, whatever the values.
+            fn __eq__(&self, other: &Bound<'_, PyAny>) -> PyResult<Py<PyAny>> {
+                if other.is_instance_of::<numpy::PyUntypedArray>() {
+                    let cause = "an encrypted vector cannot be compared with an array; decrypt it first";
+                    return Err(Failure::unsupported(cause).into());
+                }
+                Ok(other.py().NotImplemented())
+            }
+
+            fn __hash__(this: &Bound<'_, Self>) -> usize {
+                this.as_ptr().addr()
+            }
+
+            fn __copy__(this: Bound<'_, Self>) -> Bound<'_, Self> {
+                this
+            }
+
+            #[pyo3(signature = (_memo, /))]
+            fn __deepcopy__<'py>(this: Bound<'py, Self>, _memo: &Bound<'py, PyAny>) -> Bound<'py, Self> {
+                this
+            }
 
             fn __add__(&self, other: &Bound<'_, PyAny>) -> PyResult<Self> {
                 self.binary(other, Operand::add)
@@ -127,6 +193,14 @@ macro_rules! vector_methods {
                 self.binary(other, Operand::mul)
             }
 
+            fn __matmul__(&self, other: &Bound<'_, PyAny>) -> PyResult<Self> {
+                self.product(other, Side::Right)
+            }
+
+            fn __rmatmul__(&self, other: &Bound<'_, PyAny>) -> PyResult<Self> {
+                self.product(other, Side::Left)
+            }
+
             fn __truediv__(&self, other: &Bound<'_, PyAny>) -> PyResult<Self> {
                 let inverse = other.py().import("vfc._arrays")?.call_method1("reciprocal", (other,))?;
                 self.binary(&inverse, Operand::mul)
@@ -147,11 +221,13 @@ macro_rules! vector_methods {
 
             /// Turns each row of N/2 slots left by `step`. The result has all the slots.
             fn rotate(&self, py: Python<'_>, step: i64) -> PyResult<Self> {
+                warn(py, self.0.doubts_of_rotation(step))?;
                 call(py, || self.0.rotate(step).map(Self))
             }
 
             /// Conjugates CKKS's slots, or swaps BFV's two rows.
             fn conjugate(&self, py: Python<'_>) -> PyResult<Self> {
+                warn(py, self.0.extent.doubt_of_turn().filter(|_| self.0.has_two_rows()))?;
                 call(py, || self.0.conjugate().map(Self))
             }
 
@@ -160,7 +236,20 @@ macro_rules! vector_methods {
             /// The other slots hold partial sums, which the secret key's holder could read.
             #[pyo3(signature = (length = None))]
             fn sum(&self, py: Python<'_>, length: Option<usize>) -> PyResult<Self> {
+                warn(py, self.0.extent.doubt_of_sum().filter(|_| length.is_none()))?;
                 call(py, || self.0.sum(length).map(Self))
+            }
+
+            /// The mean of the first `length` values, or of all. It is for CKKS, and takes a level.
+            #[pyo3(signature = (length = None))]
+            fn mean(&self, py: Python<'_>, length: Option<usize>) -> PyResult<Self> {
+                let mean = call(py, || self.0.mean(length).map(Self))?;
+                warn(py, self.0.extent.doubt_of_mean().filter(|_| length.is_none())).map(|()| mean)
+            }
+
+            /// `self @ other`: the sum of the products with a vector, or the product with a matrix.
+            fn dot(&self, other: &Bound<'_, PyAny>) -> PyResult<Self> {
+                self.product(other, Side::Right)
             }
 
             /// Its parameters.
@@ -194,7 +283,8 @@ macro_rules! vector_methods {
 /// An encrypted vector, from `SecretKey.encrypt` or `PublicKey.encrypt`.
 ///
 /// `+`, `-` and `*` take another ciphertext, a number or an array; `/` a number or an array; `**` a
-/// whole number. An operation raises `vfc.Error` if its result could wrap or be lost in noise.
+/// whole number; `@` a vector or a plain matrix. An operation raises `vfc.Error` if its result could
+/// wrap or be lost in noise. A pickle has its parameters and length, and none of its keys.
 #[pyclass(frozen, module = "vfc")]
 pub struct Ciphertext(pub Operand<Keyring>);
 
@@ -215,12 +305,29 @@ vector_methods!(Ciphertext over Keyring {
         Ok(PyBytes::new(py, &call(py, || Ok(self.0.value.to_bytes()?))?))
     }
 
-    /// Loads a ciphertext, with all of its slots. To compute on it, see `using`.
+    /// Loads a ciphertext of `length` values, or else with all of its slots.
+    ///
+    /// For products of ciphertexts, sums and rotations, see `using`.
     #[staticmethod]
-    fn from_bytes(py: Python<'_>, data: &[u8], params: &Params) -> PyResult<Self> {
+    #[pyo3(signature = (data, params, *, length = None))]
+    fn from_bytes(py: Python<'_>, data: &[u8], params: &Params, length: Option<usize>) -> PyResult<Self> {
         let value = call(py, || Ok(vfc_scheme::Ciphertext::from_bytes(data, &params.0)?))?;
-        let extent = Extent::whole(&params.0, value.guarantee().packing() != Packing::Slots);
-        Ok(Self::new(value, extent, Arc::default()))
+        let in_coefficients = value.guarantee().packing() != Packing::Slots;
+        Ok(Self::new(value, Extent::loaded(&params.0, in_coefficients, length)?, Arc::default()))
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Bytes<'py>, Bytes<'py>, usize, &'static str)> {
+        let Extent { length, spare, .. } = self.0.extent;
+        let params = params_bytes(py, &self.0.params)?;
+        recipe(py, "ciphertext", (params, self.to_bytes(py)?, length, spare.name()))
+    }
+
+    #[staticmethod]
+    fn _unpickle(py: Python<'_>, data: &[u8], params: &Params, length: usize, spare: &str) -> PyResult<Self> {
+        let Self(Operand { value, extent, .. }) = Self::from_bytes(py, data, params, Some(length))?;
+        let extent = Extent { spare: Spare::named(spare)?, ..extent };
+        let ring = call(py, || Ok(Keyring::find(value.key_id())))?;
+        Ok(Self::new(value, extent, ring))
     }
 });
 
@@ -271,6 +378,10 @@ impl Predictor {
         let (source, params) = (self.0.clone(), self.1.clone());
         Ok(Prediction(Operand { source, params, value, extent: input.extent }))
     }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Bytes<'py>,)> {
+        recipe(py, "predictor", (params_bytes(py, &self.1)?,))
+    }
 }
 
 /// The public keys with which a server computes, from `SecretKey.evaluation_keys`.
@@ -281,7 +392,17 @@ pub struct EvaluationKeys(pub Arc<Encrypted>);
 impl EvaluationKeys {
     /// The keys in the file format that Rust reads.
     fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        Ok(PyBytes::new(py, &call(py, || Ok(self.0.keys().to_bytes()?))?))
+        let bytes = call(py, || Ok(self.0.keys().to_bytes()?))?;
+        // These can be gigabytes. Unlike `new`, this raises `MemoryError` if there is no room.
+        PyBytes::new_with(py, bytes.len(), |copy| {
+            copy.copy_from_slice(&bytes);
+            Ok(())
+        })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Bytes<'py>, Bytes<'py>)> {
+        let params = params_bytes(py, self.0.keys().params())?;
+        recipe(py, "evaluation_keys", (params, self.to_bytes(py)?))
     }
 
     /// Loads keys of these parameters.

@@ -5,6 +5,7 @@ their keywords are the commands' flags and a scenario's keys. `Designer` deals o
 loop of your own. `Params` and `SecretKey` lead to the schemes.
 """
 
+from . import _forks, _numpy, _pickling  # noqa: F401
 from ._errors import (
     Error,
     FileError,
@@ -13,6 +14,7 @@ from ._errors import (
     InsecureError,
     InternalError,
     NoiseError,
+    UnsupportedError,
     Warning,
     WrapError,
 )
@@ -62,6 +64,7 @@ __all__ = [
     "Server",
     "Sweep",
     "Track",
+    "UnsupportedError",
     "Warning",
     "WrapError",
     "__version__",

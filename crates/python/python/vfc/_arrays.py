@@ -4,6 +4,9 @@ import numbers
 from typing import Any, TypeAlias
 
 import numpy as np
+
+# NumPy would import this on first use, and a fork during an import leaves the child its lock.
+from numpy import ma
 from numpy.typing import NDArray
 
 from ._errors import InputError
@@ -15,7 +18,7 @@ _CHANNELS = (1, 3, 4)
 
 def numeric(given: object, what: str) -> Array:
     """`given` as an array of booleans, integers, floats or complex numbers."""
-    if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):  # type: ignore[no-untyped-call, unused-ignore]
+    if isinstance(given, ma.MaskedArray) and ma.is_masked(given):  # type: ignore[no-untyped-call, unused-ignore]
         raise InputError(f"{what} has masked values; say what they are, with `filled`")
     try:
         array = np.asarray(given)
@@ -47,6 +50,18 @@ def slots(given: object) -> Array:
     array = numeric(given, "a vector")
     if array.ndim > 1 or array.size == 0:
         raise InputError(f"a vector needs one dimension and a value, not the shape {array.shape}")
+    return _narrowest(array)
+
+
+def factor(given: object) -> Array:
+    """The plain side of `@`: a vector as `slots` gives it, or a real matrix."""
+    array = numeric(given, "the plain side of `@`")
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise InputError(f"`@` takes a vector or a matrix, not the shape {array.shape}; see `*`")
+    return _narrowest(array if array.ndim == 1 else real(array, "a matrix"))
+
+
+def _narrowest(array: Array) -> Array:
     if array.dtype.kind == "c":
         return _packed(array, np.complex128)
     if array.dtype.kind == "f":
@@ -72,11 +87,14 @@ def is_stack(array: Array) -> bool:
 
 
 def picture(given: object) -> Array:
-    """One frame, rows first, as uint8, uint16 or float64."""
+    """One frame, rows first, as booleans, uint8, uint16 or float64."""
     array = real(given, "a frame")
     if array.ndim == 0 or is_stack(array):
         raise InputError(
             f"a frame's shape is (W,), (H, W), or (H, W, 3) for colour, not {array.shape}"
         )
-    kinds = {"b1": np.uint8, "u1": np.uint8, "u2": np.uint16}
+    if array.dtype == bool:
+        # A view of bytes as booleans may hold other values than 0 and 1, which Rust must not see.
+        array = array.view(np.uint8) != 0
+    kinds = {"b1": np.bool_, "u1": np.uint8, "u2": np.uint16}
     return _packed(np.atleast_2d(array), kinds.get(array.dtype.str[1:], np.float64))

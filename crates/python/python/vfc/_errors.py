@@ -14,6 +14,10 @@ class InputError(Error, ValueError):
     """An argument, or a file that one names, is not valid."""
 
 
+class UnsupportedError(InputError, TypeError):
+    """An object cannot do what NumPy or `pickle` asked of it."""
+
+
 class FileError(Error, OSError):
     """Results could not be written."""
 

@@ -6,6 +6,8 @@ from typing import Any, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
+from ._errors import warn
+
 Path: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = Mapping[str, Any]
 Progress: TypeAlias = bool | Callable[[int, int], object] | None
@@ -131,3 +133,18 @@ def pick(keys: Mapping[str, Any], group: object) -> dict[str, Any]:
     """Those of `keys` that are in `group`, and are not None."""
     known = names(group)
     return {name: x for name, x in keys.items() if name in known and x is not None}
+
+
+def with_special(keys: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`keys`, where `special=None` beside `moduli` means no special prime, as in `Params`."""
+    if "special" not in keys or keys["special"] is not None:
+        return keys
+    if keys.get("moduli") is not None:
+        return {**keys, "special": []}
+    warn(
+        [
+            "without `moduli`, `special=None` lets the special primes be chosen with the rest: "
+            "give `special=[]` for none, or leave the keyword out"
+        ]
+    )
+    return keys

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from . import _native
+from ._errors import warn
 from ._keywords import Loop, Path, Progress
 from ._progress import watched
 from ._results import Result, Run
@@ -12,6 +13,11 @@ from ._scenario import scenario as _scenario
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+_SEEDED = (
+    "with `seed`, the keys can be guessed and every run encrypts with the same masks, so nothing "
+    "is secret; leave it out except in a study"
+)
 
 
 def simulate(
@@ -55,7 +61,7 @@ class Designer:
 
     The arguments are as for `simulate`. A controller's word lengths and anti-windup are chosen by
     simulating `plant`, so give your best linear model. The keys come from the operating system
-    unless the keyword `seed` is given, which is only for studies.
+    unless the keyword `seed` is given, which is only for studies, and warns.
     """
 
     plan: Result
@@ -65,6 +71,8 @@ class Designer:
         made = _scenario(scenario, keys)
         self.plan = Result(_native.plan(made))
         self._designer = _native.Designer(made, keys.get("seed"))
+        if keys.get("seed") is not None:
+            warn([_SEEDED])
 
     def camera(self) -> _native.Camera:
         """A camera, which holds the key that encrypts."""

@@ -113,7 +113,7 @@ class Track(Result):
     """What `track` found. Each array has a row for each frame."""
 
     sum: Array
-    """The total brightness, in the frames' own units."""
+    """The total brightness, in the frames' own units. Of booleans it counts those that are true."""
 
     centroid: Array
     """(x, y) in pixels from the centre, rightwards and downwards; NaN with no target."""

@@ -13,7 +13,7 @@ from . import _keywords as kw
 from ._arrays import picture, real
 from ._errors import InputError
 from ._native import Scenario
-from ._systems import FORMS, table_of
+from ._systems import FORMS, is_coupled, table_of
 from ._toml import check_names, lines
 
 _PID = {"kp", "ki", "kd", "filter"}
@@ -64,7 +64,11 @@ def _dynamics(
     """The keys of the plant or controller, and the period at which it was sampled."""
     given = keys.get(role)
     if given is not None and not isinstance(given, Mapping):
-        table, dt = table_of(given, role)
+        if role == "plant" and keys.get("initial") is not None and is_coupled(given):
+            raise InputError(
+                "a transfer matrix starts at rest: for `initial`, give it in state space"
+            )
+        table, dt = table_of(given, role, keys.get("period"))
         return table | kw.pick(keys, group), dt
     table = _join(keys, role, group)
     # A file's coefficients of another form make way.
@@ -81,6 +85,7 @@ def _dynamics(
 def scenario(base: kw.Path | None, keys: Mapping[str, Any]) -> Scenario:
     """The scenario of a file or built-in name, or else the default one, with these keywords."""
     check_names(keys, kw.names(kw.Loop))
+    keys = kw.with_special(keys)
     if base is not None and not isinstance(base, str | os.PathLike):
         raise InputError("a scenario is a built-in name or a path; give a system as `plant=`")
     top, flags = kw.pick(keys, kw.Top), _join(keys, "encryption", kw.Encryption)

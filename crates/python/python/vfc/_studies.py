@@ -59,7 +59,7 @@ def noise(
             `range` maps one to (low, high), and `plain` lists those that are not encrypted.
     """
     check_names(keys, kw.names(kw.Study))
-    flags = lines({"expr": expr, **_with_variables(keys)})
+    flags = lines({"expr": expr, **_with_variables(kw.with_special(keys))})
     return Noise(watched(lambda watch: _native.noise(flags, threads, watch), progress, "trials"))
 
 
@@ -90,7 +90,7 @@ def sweep(
     """
     check_names(keys, _GRID | (kw.names(kw.Loop) - {"allow_insecure"}))
     grid = _with_variables({k: x for k, x in keys.items() if k in _GRID and x is not None})
-    loop = {k: x for k, x in keys.items() if k not in _GRID and x is not None}
+    loop = {k: x for k, x in kw.with_special(keys).items() if k not in _GRID and x is not None}
     # A file would take "40,100" for a decimal comma, where a flag takes it for two values.
     grid |= {k: x.split(",") for k, x in grid.items() if k in _WHOLE and isinstance(x, str)}
     if loop and "expr" in grid:
@@ -106,12 +106,14 @@ def sweep(
             f"`{next(iter(loop))}` would replace the file's whole scenario: give `scenario` too"
         )
     shown = ", ".join(f"{k}={x!r:.200}" if k in _GRID else f"{k}=..." for k, x in keys.items())
+    if not isinstance(shard, str | None):
+        raise InputError('`shard` is text such as "2/8"')
     with tempfile.TemporaryDirectory() as folder:
         call = {
-            "file": sweep,
+            "file": None if sweep is None else os.fsdecode(sweep),
             "scenario": _scenario(scenario, loop) if loop else None,
             "grid": lines(grid if loop else {**grid, "scenario": scenario}),
-            "out": folder if out is None else out,
+            "out": folder if out is None else os.fsdecode(out),
             "is_kept": out is not None,
             "shard": shard,
             "command": f"vfc.sweep({shown})",

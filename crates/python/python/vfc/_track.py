@@ -41,10 +41,11 @@ def track(
             `background` and `mask` may be arrays.
     """
     check_names(keys, kw.names(kw.Tracking))
+    encryption = kw.pick(kw.with_special(keys), kw.Encryption)
     own = kw.names(kw.Tracking) - kw.names(kw.Readout) - kw.names(kw.Encryption)
     options = {k: x for k, x in keys.items() if k in own and k != "allow_insecure"}
     with images_as_files(kw.pick(keys, kw.Readout)) as camera:
-        text, flags = lines(options) + lines(camera, "camera"), lines(kw.pick(keys, kw.Encryption))
+        text, flags = lines(options) + lines(camera, "camera"), lines(encryption)
         tracker = Tracker(text, flags, keys.get("allow_insecure", False), threads)
     items = _items(frames)
     if isinstance(items, list | tuple) and items and all(_is_path(x) for x in items):
