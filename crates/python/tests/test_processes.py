@@ -114,7 +114,7 @@ def test_many_rotations_fit_in_a_gibibyte_or_are_refused():
 @pytest.mark.parametrize(
     "work",
     [
-        "shared = vfc.SecretKey(params); (shared.encrypt([3], 5) ** 2).rotate(1)",
+        "shared = key = vfc.SecretKey(params); (key.encrypt([3], 5) ** 2).rotate(1)",
         "vfc.simulate(steps=10**6, frame='64x64')",
     ],
 )

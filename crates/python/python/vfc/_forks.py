@@ -1,6 +1,7 @@
 """A fork copies locks, but not the threads that hold them, so it waits until none is held."""
 
 import contextlib
+import functools
 import os
 import tempfile
 import threading
@@ -8,11 +9,16 @@ import threading
 from . import _native
 
 
+@functools.cache
+def _use_tempfile() -> None:
+    with contextlib.suppress(OSError):
+        os.rmdir(tempfile.mkdtemp())
+
+
 def _settle_tempfile() -> None:
-    """`tempfile` looks for its folder once, under a lock that a fork does not reset."""
+    """`tempfile` sets itself up on first use, under a lock that a fork does not reset."""
     if threading.active_count() > 1:
-        with contextlib.suppress(OSError):
-            tempfile.gettempdir()
+        _use_tempfile()
 
 
 if hasattr(os, "register_at_fork"):
