@@ -82,6 +82,10 @@ def _dynamics(
     return table, None
 
 
+def _is_line(frame: object) -> bool:
+    return isinstance(frame, str) and "1" in (side.strip() for side in frame.lower().split("x"))
+
+
 def scenario(base: kw.Path | None, keys: Mapping[str, Any]) -> Scenario:
     """The scenario of a file or built-in name, or else the default one, with these keywords."""
     check_names(keys, kw.names(kw.Loop))
@@ -99,6 +103,11 @@ def scenario(base: kw.Path | None, keys: Mapping[str, Any]) -> Scenario:
     if base is None and (plant_dt or controller_dt):
         top.setdefault("period", plant_dt or controller_dt)
     with images_as_files(_join(keys, "camera", kw.Camera)) as camera:
+        if is_coupled(keys.get("plant")) and len(plant["c"]) > 1 and _is_line(camera.get("frame")):
+            raise InputError(
+                "this plant couples its axes, and a line camera sees only one of them: "
+                'give a `frame` with both sides, such as "640x480"'
+            )
         scene = _join(keys, "scene", kw.Nothing)
         tables = {"plant": plant, "controller": controller, "camera": camera, "scene": scene}
         edits = lines(top) + "".join(lines(table, name) for name, table in tables.items())
