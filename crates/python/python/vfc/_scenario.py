@@ -13,7 +13,7 @@ from . import _keywords as kw
 from ._arrays import picture, real
 from ._errors import InputError
 from ._native import Scenario
-from ._systems import FORMS, table_of
+from ._systems import FORMS, is_coupled, table_of
 from ._toml import check_names, lines
 
 _PID = {"kp", "ki", "kd", "filter"}
@@ -64,7 +64,11 @@ def _dynamics(
     """The keys of the plant or controller, and the period at which it was sampled."""
     given = keys.get(role)
     if given is not None and not isinstance(given, Mapping):
-        table, dt = table_of(given, role)
+        if role == "plant" and keys.get("initial") is not None and is_coupled(given):
+            raise InputError(
+                "a transfer matrix starts at rest: for `initial`, give it in state space"
+            )
+        table, dt = table_of(given, role, keys.get("period"))
         return table | kw.pick(keys, group), dt
     table = _join(keys, role, group)
     # A file's coefficients of another form make way.
@@ -78,9 +82,14 @@ def _dynamics(
     return table, None
 
 
+def _is_line(frame: object) -> bool:
+    return isinstance(frame, str) and "1" in (side.strip() for side in frame.lower().split("x"))
+
+
 def scenario(base: kw.Path | None, keys: Mapping[str, Any]) -> Scenario:
     """The scenario of a file or built-in name, or else the default one, with these keywords."""
     check_names(keys, kw.names(kw.Loop))
+    keys = kw.with_special(keys)
     if base is not None and not isinstance(base, str | os.PathLike):
         raise InputError("a scenario is a built-in name or a path; give a system as `plant=`")
     top, flags = kw.pick(keys, kw.Top), _join(keys, "encryption", kw.Encryption)
@@ -94,6 +103,11 @@ def scenario(base: kw.Path | None, keys: Mapping[str, Any]) -> Scenario:
     if base is None and (plant_dt or controller_dt):
         top.setdefault("period", plant_dt or controller_dt)
     with images_as_files(_join(keys, "camera", kw.Camera)) as camera:
+        if is_coupled(keys.get("plant")) and len(plant["c"]) > 1 and _is_line(camera.get("frame")):
+            raise InputError(
+                "this plant couples its axes, and a line camera sees only one of them: "
+                'give a `frame` with both sides, such as "640x480"'
+            )
         scene = _join(keys, "scene", kw.Nothing)
         tables = {"plant": plant, "controller": controller, "camera": camera, "scene": scene}
         edits = lines(top) + "".join(lines(table, name) for name, table in tables.items())
