@@ -8,7 +8,7 @@ const HEADING: &str = "Reading files";
 
 #[derive(clap::Args)]
 pub struct InputFlags {
-    /// Video's levels: limited (black is 16) or full [default: as its header says]
+    /// The levels of video and JPEG: limited (black is 16) or full [default: as its header says]
     #[arg(long, value_name = "RANGE", help_heading = HEADING)]
     range: Option<Range>,
     /// Multiply float, signed and 32-bit samples by this [default: each frame fills 16 bits]

@@ -3,7 +3,6 @@
 use std::io::{Cursor, Read};
 
 use image::codecs::bmp::BmpDecoder;
-use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, Limits};
 
 use super::bytes::{MAX_BYTES, append};
@@ -19,30 +18,26 @@ pub(super) fn limits() -> Limits {
 }
 
 /// Checks the size in the header, and only then decodes.
-pub(super) fn decode(
-    mut decoder: impl ImageDecoder,
-) -> Result<(FrameSize, DynamicImage, Orientation), Fault> {
+pub(super) fn decode(mut decoder: impl ImageDecoder) -> Result<(FrameSize, DynamicImage), Fault> {
     let (width, height) = decoder.dimensions();
     let size = FrameSize::new(width as usize, height as usize)?;
     decoder.set_limits(limits())?;
-    let orientation = decoder.orientation()?;
-    Ok((size, DynamicImage::from_decoder(decoder)?, orientation))
+    Ok((size, DynamicImage::from_decoder(decoder)?))
 }
 
-pub(super) fn frame(decoder: impl ImageDecoder, context: &Context) -> Result<Frame, Fault> {
-    let (size, image, orientation) = decode(decoder)?;
-    let frame = match image.as_flat_samples_u16() {
+pub(super) fn frame(decoder: impl ImageDecoder, context: &mut Context) -> Result<Frame, Fault> {
+    let (size, image) = decode(decoder)?;
+    Ok(match image.as_flat_samples_u16() {
         Some(flat) => picture::of_levels(size, flat.samples, 65535, context),
         None => picture::of_levels(size, image.as_bytes(), 255, context),
-    };
-    picture::upright(frame, Some(orientation))
+    })
 }
 
 /// One BMP, whose first two bytes are in `buffer`.
 pub(super) fn read_bmp(
     reader: &mut impl Read,
     buffer: &mut Vec<u8>,
-    context: &Context,
+    context: &mut Context,
 ) -> Result<Frame, Fault> {
     append(reader, buffer, 4)?;
     let stated = u32::from_le_bytes([2, 3, 4, 5].map(|at| buffer[at])) as usize;

@@ -45,7 +45,7 @@ impl Canvas {
         patch: &Patch,
         samples: &[T],
         white: u16,
-        context: &Context,
+        context: &mut Context,
     ) -> Frame {
         let size = patch.window.size();
         let channels = samples.len() / size.pixels();

@@ -68,7 +68,7 @@ impl FromStr for Scale {
 pub struct Decoding {
     /// That channel of colour images in place of their luma.
     pub channel: Option<Channel>,
-    /// The range of video, in place of what its header says.
+    /// The range of video and JPEG, in place of what its header says.
     pub range: Option<Range>,
     /// One factor for all floating-point, signed and 32-bit samples, in place of one a frame.
     pub scale: Option<Scale>,
@@ -77,16 +77,35 @@ pub struct Decoding {
 /// What a warning is about. Each is given once in a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Topic {
+    Alpha,
+    Changes,
     Channels,
     Clipped,
+    Doubt,
+    Inverted,
+    Layers,
     Negative,
+    NoColour,
     NotFinite,
     Order,
     Pages,
     PassedOver,
+    Planes,
+    Predictor,
     Range,
+    Streams,
+    Subfolders,
     Thumbnail,
     Trailer,
+    Unlisted,
+    UnusedRange,
+}
+
+/// What a picture that is stored in colour shows.
+pub(super) enum Hue {
+    Black,
+    Grey,
+    Colour,
 }
 
 /// What every decoder is handed.
@@ -97,6 +116,7 @@ pub(super) struct Context {
     pub(super) name: String,
     pub(super) warnings: Vec<String>,
     warned: Vec<Topic>,
+    is_hue_judged: bool,
 }
 
 impl Context {
@@ -105,6 +125,57 @@ impl Context {
             self.warned.push(topic);
             self.warnings.push(format!("{}: {text}", one_line(&self.name)));
         }
+    }
+
+    /// For a picture that is stored as grey.
+    pub(super) fn found_grey(&mut self) {
+        if let Some(channel) = self.decoding.channel {
+            self.warn(
+                Topic::NoColour,
+                format_args!(
+                    "has no colour, so --channel {channel} picks nothing and its grey is tracked: \
+                     record in colour, or leave out --channel"
+                ),
+            );
+        }
+    }
+
+    /// For a picture that is stored in colour, as a grey camera's often is. The run's first one with
+    /// any light is judged, since a coloured target may leave the later ones.
+    pub(super) fn found_colours(&mut self, hue: impl FnOnce() -> Hue) {
+        if self.decoding.channel.is_none() || self.is_hue_judged {
+            return;
+        }
+        match hue() {
+            Hue::Black => return,
+            Hue::Grey => self.found_grey(),
+            Hue::Colour => {}
+        }
+        self.is_hue_judged = true;
+    }
+
+    /// For a picture in a format whose black is always zero.
+    pub(super) fn found_full_range(&mut self) {
+        if self.decoding.range == Some(Range::Limited) {
+            let text = "is neither video nor JPEG, so --range limited does nothing: use \
+                        --background to take away its black level";
+            self.warn(Topic::UnusedRange, text);
+        }
+    }
+
+    /// Three or four planes may be as many frames or one frame's colours, and some formats do not
+    /// say. They are colours if a channel is asked for.
+    pub(super) fn takes_planes_as_colours(&mut self, planes: usize) -> bool {
+        if self.decoding.channel.is_none() {
+            self.warn(
+                Topic::Planes,
+                format_args!(
+                    "its {planes} planes are read as {planes} frames: if they are the colours of \
+                     one, pick a colour with --channel"
+                ),
+            );
+        }
+        self.decoding.channel.is_some()
     }
 }
 

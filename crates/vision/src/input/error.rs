@@ -9,8 +9,10 @@ pub(super) const PICTURES: [&str; 10] =
     ["png", "jpg", "jpeg", "pgm", "ppm", "pnm", "bmp", "tif", "tiff", "y4m"];
 /// What it is searched for when it has none of those. Beside pictures, these are mostly previews
 /// and results.
-pub(super) const CLIPS: [&str; 11] =
-    ["npy", "gif", "apng", "btf", "mjpeg", "mjpg", "mp4", "mov", "mkv", "webm", "avi"];
+pub(super) const CLIPS: [&str; 15] = [
+    "npy", "fits", "fit", "fts", "ser", "gif", "apng", "btf", "mjpeg", "mjpg", "mp4", "mov", "mkv",
+    "webm", "avi",
+];
 
 /// A file, folder or stream that could not be read, and why.
 #[derive(Debug, thiserror::Error)]

@@ -1,30 +1,116 @@
-//! A folder's images, in the order in which a person would count them.
+//! Which of a folder's files are read.
 
+use std::collections::BTreeMap;
 use std::fs;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use vfc_config::shown;
 
 use super::decoding::{Context, Topic};
 use super::error::{CLIPS, Fault, PICTURES};
+use super::format::{self, Format};
+use super::order::in_order;
 
 /// A file's name in lower case and without its extension, and its path.
-type Entry = (String, PathBuf);
+pub(super) type Entry = (String, PathBuf);
+
+/// The endings of other files that hold frames, and that no reader knows by their content.
+const UNREAD: [&str; 22] = [
+    "webp", "avif", "heic", "heif", "jxl", "jp2", "j2k", "exr", "hdr", "tga", "pbm", "pam", "pfm",
+    "dcm", "nd2", "czi", "lif", "spe", "sif", "npz", "fz", "bin",
+];
+/// The first bytes of a file that are looked at. A transport stream is known by its third packet.
+const START: u64 = 512;
+
+/// A folder's entries by what their names say.
+#[derive(Default)]
+struct Listing {
+    pictures: Vec<Entry>,
+    clips: Vec<Entry>,
+    /// The other files, by their endings.
+    others: BTreeMap<String, Vec<Entry>>,
+    folders: Vec<Entry>,
+}
+
+impl Listing {
+    fn of(folder: &Path) -> io::Result<Self> {
+        let mut listing = Self::default();
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let (name, path) = (entry.file_name().to_string_lossy().to_lowercase(), entry.path());
+            let (stem, end) = name.rsplit_once('.').unwrap_or((&name, ""));
+            let list = match end {
+                // macOS leaves a hidden `._name.png` of metadata beside each file that it copies.
+                _ if name.starts_with('.') => continue,
+                _ if path.is_dir() => &mut listing.folders,
+                _ if PICTURES.contains(&end) => &mut listing.pictures,
+                _ if CLIPS.contains(&end) => &mut listing.clips,
+                _ => listing.others.entry(end.to_owned()).or_default(),
+            };
+            list.push((stem.to_owned(), path));
+        }
+        Ok(listing)
+    }
+
+    /// Warns of the frames in other files and in subfolders.
+    fn warn_of_the_rest(&self, context: &mut Context) {
+        let frames = self.others.iter().filter(|(end, files)| hold_frames(end, files));
+        let frames: Vec<&Entry> = frames.flat_map(|(_, files)| files).collect();
+        if let Some(first) = frames.iter().min() {
+            context.warn(
+                Topic::Unlisted,
+                format_args!(
+                    "passes over {} of its files that look like frames, such as `{}`: give them by \
+                     their names",
+                    frames.len(),
+                    name_of(first)
+                ),
+            );
+        }
+        let has_frames = |(_, path): &&Entry| {
+            Self::of(path).is_ok_and(|inner| !inner.pictures.is_empty() || !inner.clips.is_empty())
+        };
+        if let Some(folder) = self.folders.iter().find(has_frames) {
+            context.warn(
+                Topic::Subfolders,
+                format_args!(
+                    "passes over the frames in subfolders such as `{}`: give those by their names",
+                    name_of(folder)
+                ),
+            );
+        }
+    }
+}
+
+/// Whether files with this ending seem to hold frames. Only the first few are opened, since each
+/// frame may have a file of notes beside it.
+fn hold_frames(end: &str, files: &[Entry]) -> bool {
+    let is_packed = |(stem, _): &Entry| {
+        let inner = stem.rsplit_once('.').map_or("", |(_, inner)| inner);
+        end == "gz" && (PICTURES.contains(&inner) || CLIPS.contains(&inner))
+    };
+    let has_signature = |(_, path): &Entry| {
+        let mut start = Vec::new();
+        // Opening a named pipe would wait for its writer.
+        let is_read = path.is_file()
+            && fs::File::open(path)
+                .and_then(|file| file.take(START).read_to_end(&mut start))
+                .is_ok();
+        // Notes may start with `--` or `P1` too.
+        let is_text = str::from_utf8(&start).is_ok() && !start.contains(&0);
+        is_read && Format::of(&start).is_some_and(|format| !is_text || format == Format::Fits)
+    };
+    UNREAD.contains(&end)
+        || format::RAW.contains(&end)
+        || files.iter().take(8).any(|file| is_packed(file) || has_signature(file))
+}
 
 /// They are chosen by name and not by content, so that a damaged image is reported, not skipped.
 pub(super) fn images_in(folder: &Path, context: &mut Context) -> Result<Vec<PathBuf>, Fault> {
-    let (mut pictures, mut clips) = (Vec::new(), Vec::new());
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let (name, path) = (entry.file_name().to_string_lossy().to_lowercase(), entry.path());
-        match name.rsplit_once('.') {
-            // macOS leaves a hidden `._name.png` of metadata beside each file that it copies.
-            _ if name.starts_with('.') || path.is_dir() => {}
-            Some((stem, end)) if PICTURES.contains(&end) => pictures.push((stem.to_owned(), path)),
-            Some((stem, end)) if CLIPS.contains(&end) => clips.push((stem.to_owned(), path)),
-            _ => {}
-        }
-    }
+    let listing = Listing::of(folder)?;
+    listing.warn_of_the_rest(context);
+    let Listing { mut pictures, clips, .. } = listing;
     match (pictures.is_empty(), clips.iter().min()) {
         (true, None) => return Err(Fault::NoImages),
         (true, Some(_)) => pictures = clips,
@@ -40,87 +126,6 @@ pub(super) fn images_in(folder: &Path, context: &mut Context) -> Result<Vec<Path
     Ok(in_order(pictures, context).into_iter().map(|(_, path)| path).collect())
 }
 
-fn name_of((_, path): &Entry) -> String {
+pub(super) fn name_of((_, path): &Entry) -> String {
     shown(&path.file_name().unwrap_or_default().to_string_lossy())
-}
-
-/// A dot between digits is a decimal point in `t_0.15`, and parts two counters in `run1.10`.
-fn in_order(mut entries: Vec<Entry>, context: &mut Context) -> Vec<Entry> {
-    entries.sort_by_cached_key(|(stem, path)| (key(stem, false), path.clone()));
-    let mut decimal = entries.clone();
-    decimal.sort_by_cached_key(|(stem, _)| key(stem, true));
-    let Some(at) = entries.iter().zip(&decimal).position(|(a, b)| a != b) else {
-        return entries;
-    };
-
-    // Nobody pads a counter to uneven lengths, or ends only some decimals in a needless zero.
-    let fractions = || entries.iter().flat_map(|(stem, _)| pieces(stem)).filter_map(|p| p.fraction);
-    let shortest = fractions().map(<[u8]>::len).min().unwrap_or(0);
-    let longer = || fractions().filter(|digits| digits.len() > shortest);
-    let has_padding = longer().any(|digits| digits.starts_with(b"0"));
-    let has_last_zero = longer().any(|digits| digits.ends_with(b"0"));
-    let is_decimal = has_padding || !has_last_zero;
-    if !has_padding || has_last_zero {
-        let (as_decimal, as_counter) = (name_of(&decimal[at]), name_of(&entries[at]));
-        let (reading, first, second) = if is_decimal {
-            ("a decimal point", as_decimal, as_counter)
-        } else {
-            ("parting two counters", as_counter, as_decimal)
-        };
-        context.warn(
-            Topic::Order,
-            format_args!(
-                "the order is in doubt: the dot is read as {reading}, so `{first}` comes before \
-                 `{second}`. For another order, list the files or pad their numbers with zeros"
-            ),
-        );
-    }
-    if is_decimal { decimal } else { entries }
-}
-
-/// Text, or digits with perhaps a dot and more digits.
-struct Piece<'a> {
-    run: &'a [u8],
-    fraction: Option<&'a [u8]>,
-}
-
-/// Numbers with two dots or more are dates or versions, and have no fraction.
-fn pieces(stem: &str) -> Vec<Piece<'_>> {
-    let is_digit = u8::is_ascii_digit;
-    let runs: Vec<_> = stem.as_bytes().chunk_by(|a, b| is_digit(a) == is_digit(b)).collect();
-    let joins = |at: usize| at > 0 && at + 1 < runs.len() && runs[at] == b".";
-    let (mut pieces, mut at) = (Vec::new(), 0);
-    while at < runs.len() {
-        let has_fraction = joins(at + 1) && !joins(at.saturating_sub(1)) && !joins(at + 3);
-        pieces.push(Piece { run: runs[at], fraction: has_fraction.then(|| runs[at + 2]) });
-        at += if has_fraction { 3 } else { 1 };
-    }
-    pieces
-}
-
-/// A key that orders numbers by value, however they are padded and however long they are.
-fn key(stem: &str, is_decimal: bool) -> Vec<u8> {
-    let whole = |key: &mut Vec<u8>, digits: &[u8]| {
-        let zeros = digits.iter().take_while(|&&digit| digit == b'0').count();
-        key.extend([b'0', u8::try_from(digits.len() - zeros).unwrap_or(u8::MAX)]);
-        key.extend(&digits[zeros..]);
-    };
-    let mut key = Vec::new();
-    for Piece { run, fraction } in pieces(stem) {
-        if !run[0].is_ascii_digit() {
-            key.extend(run);
-            continue;
-        }
-        whole(&mut key, run);
-        match fraction {
-            Some(digits) if is_decimal => {
-                let zeros = digits.iter().rev().take_while(|&&digit| digit == b'0').count();
-                key.extend(&digits[..digits.len() - zeros]);
-            }
-            Some(digits) => whole(&mut key, digits),
-            None => {}
-        }
-        key.push(0);
-    }
-    key
 }

@@ -7,9 +7,13 @@ use std::{fmt, vec};
 
 use super::decoding::{Channel, Context, Decoding, Source};
 use super::error::{Fault, InputError};
-use super::ffmpeg::{self, Ffmpeg};
+use super::ffmpeg::Ffmpeg;
+use super::fits::Fits;
+use super::format::{self, Format};
 use super::gif::Gif;
+use super::guard::guarded;
 use super::npy::Arrays;
+use super::ser::Ser;
 use super::stream::{Images, named};
 use super::{folder, tiff};
 use crate::frame::Frame;
@@ -81,7 +85,7 @@ impl Frames {
         let source = if is_stdin {
             Box::new(Images::new(io::stdin()))
         } else if is_file {
-            open_file(path, &mut self.context)?
+            guarded(|| open_file(path, &mut self.context))?
         } else if path.is_dir() {
             self.folder = folder::images_in(path, &mut self.context)?.into_iter();
             return Ok(());
@@ -94,13 +98,15 @@ impl Frames {
 
     fn next_of_open(&mut self) -> Option<Result<(String, Frame), InputError>> {
         let (mut open, context) = (self.open.take()?, &mut self.context);
-        let frame = open.second.take().unwrap_or_else(|| open.source.next(context));
+        let frame = open.second.take().unwrap_or_else(|| guarded(|| open.source.next(context)));
         let Ok(Some(frame)) = frame else {
+            let is_raw = open.count == 0 && format::has_raw_name(&context.name);
+            let frame = if is_raw { Err(format::unknown(&[])) } else { frame };
             return named(&context.name, open.count, frame);
         };
         if open.is_file && open.count == 0 {
             // A file's only frame is named without a number.
-            match open.source.next(context) {
+            match guarded(|| open.source.next(context)) {
                 Ok(None) => return Some(Ok((context.name.clone(), frame))),
                 second => open.second = Some(second),
             }
@@ -114,28 +120,18 @@ impl Frames {
 /// Recognises a file by its first bytes.
 fn open_file(path: &Path, context: &mut Context) -> Result<Box<dyn Source + Send>, Fault> {
     let mut file = BufReader::new(File::open(path)?);
-    Ok(match file.fill_buf()? {
-        [] => return Err(Fault::Empty),
-        [b'P', b'1'..=b'7', ..]
-        | [b'Y', b'U', b'V', ..]
-        | [0xFF, 0xD8, ..]
-        | [0x89, b'P', ..]
-        | [b'B', b'M', ..]
-        | [b'-', b'-', ..]
-        | [b'\r', b'\n', b'-', b'-', ..] => Box::new(Images::new(file)),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-            Box::new(tiff::Stack::open(file, context)?)
-        }
-        [b'G', b'I', b'F', b'8', ..] => Box::new(Gif::open(file)?),
-        [0x93, b'N', ..] => Box::new(Arrays::new(file)),
-        start if ffmpeg::is_video(start) => Box::new(Ffmpeg::start(path, context.decoding)?),
-        _ => {
-            return Err(Fault::Unsupported(
-                "is not PNG, JPEG, PGM, PPM, BMP, TIFF, GIF, `.npy`, Y4M or known video: convert \
-                 it, as in `ffmpeg -i INPUT -f yuv4mpegpipe - | vfc track -`"
-                    .to_owned(),
-            ));
-        }
+    let start = file.fill_buf()?;
+    if start.is_empty() {
+        return Err(Fault::Empty);
+    }
+    Ok(match Format::of(start).ok_or_else(|| format::unknown(start))? {
+        Format::Images => Box::new(Images::new(file)),
+        Format::Tiff => Box::new(tiff::Stack::open(file, context)?),
+        Format::Gif => Box::new(Gif::open(file)?),
+        Format::Npy => Box::new(Arrays::new(file)),
+        Format::Fits => Box::new(Fits::open(file)?),
+        Format::Ser => Box::new(Ser::open(file, context)?),
+        Format::Video => Box::new(Ffmpeg::start(path, start, context)?),
     })
 }
 

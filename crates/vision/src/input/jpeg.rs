@@ -8,9 +8,9 @@ use zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOpt
 use zune_jpeg::JpegDecoder;
 
 use super::bytes::{MAX_BYTES, append, bounded, peek};
-use super::decoding::Context;
+use super::decoding::{Context, Range};
 use super::error::Fault;
-use super::picture;
+use super::{picture, video};
 use crate::frame::{Frame, FrameSize};
 
 /// Adds the rest of an image to its first two bytes, and tells whether it announces attachments,
@@ -49,6 +49,52 @@ pub(super) fn gather(reader: &mut impl BufRead, bytes: &mut Vec<u8>) -> Result<b
     }
 }
 
+/// The marker and the content of each segment, as far as they are whole.
+fn segments(mut bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
+    std::iter::from_fn(move || {
+        let is_start = |pair: &[u8]| matches!(pair, [0xFF, 0xC0..=0xCF | 0xDA..=0xFE]);
+        let (&[_, marker, high, low], rest) =
+            bytes[bytes.windows(2).position(is_start)?..].split_first_chunk()?;
+        let length = usize::from(u16::from_be_bytes([high, low])).saturating_sub(2);
+        let (content, rest) = rest.split_at_checked(length)?;
+        bytes = rest;
+        Some((marker, content))
+    })
+}
+
+/// Refuses by name what the decoder would call damage, and a picture with a component that no scan
+/// holds, which it would fill with grey.
+fn check(bytes: &[u8]) -> Result<(), Fault> {
+    let refuse = |what| Err(Fault::unsupported(format_args!("is {what}")));
+    let mut unscanned = Vec::new();
+    for (marker, content) in segments(bytes) {
+        match (marker, content) {
+            (0xC0..=0xC2, [8, _, _, _, _, _, components @ ..]) => {
+                // Each has its name, its sampling factors across and down, and its table.
+                let components = components.as_chunks::<3>().0;
+                if components.iter().any(|[_, factors, _]| factors >> 4 == 3 || factors & 15 == 3) {
+                    return refuse("JPEG with a sampling factor of 3");
+                }
+                unscanned = components.iter().map(|&[name, ..]| name).collect();
+            }
+            (0xC0..=0xC2, [12, ..]) => return refuse("12-bit JPEG"),
+            (0xC3, _) => return refuse("lossless JPEG"),
+            (0xC5..=0xC7 | 0xCD..=0xCF, _) => return refuse("hierarchical JPEG"),
+            (0xC9..=0xCB, _) => return refuse("JPEG with arithmetic coding"),
+            (0xF7, _) => return refuse("JPEG-LS"),
+            (0xDA, [count, components @ ..]) => {
+                let names = || components.iter().step_by(2).take(usize::from(*count));
+                unscanned.retain(|name| !names().any(|scanned| scanned == name));
+                if unscanned.is_empty() {
+                    return Ok(());
+                }
+            }
+            _ => {}
+        }
+    }
+    if unscanned.is_empty() { Ok(()) } else { Err(Fault::damaged("a JPEG scan is missing")) }
+}
+
 pub(super) struct Decoded {
     pub(super) size: FrameSize,
     pub(super) samples: Vec<u8>,
@@ -57,6 +103,7 @@ pub(super) struct Decoded {
 
 /// Gives grey or RGB, or with `as_stored` the components with no change of colour space.
 pub(super) fn decode(bytes: &[u8], as_stored: bool) -> Result<Decoded, Fault> {
+    check(bytes)?;
     let options = DecoderOptions::default()
         .set_strict_mode(true)
         .set_max_width(usize::MAX)
@@ -76,7 +123,12 @@ pub(super) fn decode(bytes: &[u8], as_stored: bool) -> Result<Decoded, Fault> {
     Ok(Decoded { size, samples, orientation })
 }
 
-pub(super) fn frame(bytes: &[u8], context: &Context) -> Result<Frame, Fault> {
+pub(super) fn frame(bytes: &[u8], context: &mut Context) -> Result<Frame, Fault> {
     let Decoded { size, samples, orientation } = decode(bytes, false)?;
-    picture::upright(picture::of_levels(size, &samples, 255, context), orientation)
+    let mut pixels = picture::weighed(&samples, samples.len() / size.pixels(), 255, context);
+    // JPEG is full by its standard, but capture cards put video's levels in it.
+    if context.decoding.range == Some(Range::Limited) {
+        video::stretch(&mut pixels, 8);
+    }
+    picture::upright(picture::of_pixels(size, pixels, 255), orientation)
 }

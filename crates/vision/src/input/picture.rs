@@ -3,7 +3,7 @@
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageBuffer};
 
-use super::decoding::{Context, Decoding, Topic};
+use super::decoding::{Context, Decoding, Hue, Topic};
 use super::error::Fault;
 use super::grey;
 use crate::frame::{Depth, Frame, FrameError, FrameSize};
@@ -61,8 +61,8 @@ impl Samples<'_> {
         let mut context = Context::default();
         (context.decoding, context.name) = (decoding, "array".to_owned());
         let frame = match self {
-            Self::Bytes(samples) => of_levels(size, samples, 255, &context),
-            Self::Words(samples) => of_levels(size, samples, 65535, &context),
+            Self::Bytes(samples) => of_levels(size, samples, 255, &mut context),
+            Self::Words(samples) => of_levels(size, samples, 65535, &mut context),
             Self::Reals(samples) => of_reals(size, samples, &mut context),
         };
         Ok((frame, context.warnings))
@@ -74,10 +74,42 @@ pub(super) fn of_levels<T: Copy + Into<u16>>(
     size: FrameSize,
     samples: &[T],
     white: u16,
-    context: &Context,
+    context: &mut Context,
 ) -> Frame {
-    let channels = samples.len() / size.pixels();
-    of_pixels(size, grey::convert(samples, channels, white, context.decoding.channel), white)
+    context.found_full_range();
+    of_pixels(size, weighed(samples, samples.len() / size.pixels(), white, context), white)
+}
+
+/// The luma or the chosen channel of pixels that have `channels` samples each.
+pub(super) fn weighed<T: Copy + Into<u16>>(
+    samples: &[T],
+    channels: usize,
+    white: u16,
+    context: &mut Context,
+) -> Vec<u16> {
+    look_for_colour(samples, channels, |sample| sample.into().into(), context);
+    grey::convert(samples, channels, white, context.decoding.channel)
+}
+
+fn look_for_colour<T: Copy>(
+    samples: &[T],
+    channels: usize,
+    value: impl Fn(T) -> f64,
+    context: &mut Context,
+) {
+    if channels < 3 {
+        return context.found_grey();
+    }
+    let pixels = || samples.chunks_exact(channels).map(|p| [p[0], p[1], p[2]].map(&value));
+    context.found_colours(|| {
+        if pixels().any(|[red, green, blue]| red != green || green != blue) {
+            Hue::Colour
+        } else if pixels().any(|[red, ..]| red > 0.0) {
+            Hue::Grey
+        } else {
+            Hue::Black
+        }
+    });
 }
 
 pub(super) fn of_pixels(size: FrameSize, pixels: Vec<u16>, white: u16) -> Frame {
@@ -92,6 +124,8 @@ pub(super) fn of_reals(size: FrameSize, samples: &[f64], context: &mut Context) 
     }
     let finite = |sample: f64| if sample.is_finite() { sample } else { 0.0 };
     let channels = samples.len() / size.pixels();
+    context.found_full_range();
+    look_for_colour(samples, channels, finite, context);
     let weights = grey::weights(context.decoding.channel).map(|w| f64::from(w) / 1000.0);
     let alpha = |pixel: &[f64]| channels.is_multiple_of(2).then(|| finite(pixel[channels - 1]));
     let opaque = samples.chunks_exact(channels).filter_map(alpha).fold(1.0, f64::max);

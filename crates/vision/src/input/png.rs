@@ -6,6 +6,7 @@
 use std::io::{Cursor, Read};
 
 use image::codecs::png::PngDecoder;
+use image::metadata::Orientation;
 
 use super::bitmap::{self, limits};
 use super::bytes::{append, array, bounded};
@@ -16,6 +17,8 @@ use super::picture;
 use crate::frame::{Frame, FrameSize};
 
 const SIGNATURE: &[u8; 8] = b"\x89PNG\r\n\x1a\n";
+/// EXIF takes at most 64 KiB, and a byte of it a little over two letters.
+const MAX_EXIF_TEXT: u64 = 1 << 18;
 
 struct Chunk {
     kind: [u8; 4],
@@ -40,6 +43,28 @@ impl Chunk {
     fn words<const N: usize>(&self) -> Result<[usize; N], Fault> {
         let words = self.data.as_chunks().0.first_chunk().ok_or_else(too_short)?;
         Ok(words.map(|word| u32::from_be_bytes(word) as usize))
+    }
+
+    /// The orientation in the EXIF data that it holds, if any.
+    fn orientation(&self) -> Option<Orientation> {
+        let exif = if &self.kind == b"eXIf" { self.data.clone() } else { self.exif_in_text()? };
+        Orientation::from_exif_chunk(exif.strip_prefix(b"Exif\0\0").unwrap_or(&exif))
+    }
+
+    /// Before PNG had a chunk for EXIF, ImageMagick wrote it as text: a name, a length, and then the
+    /// bytes in hexadecimal.
+    fn exif_in_text(&self) -> Option<Vec<u8>> {
+        let stored = self.data.strip_prefix(b"Raw profile type exif\0")?;
+        let mut text = String::new();
+        if &self.kind == b"zTXt" {
+            let inflated = flate2::bufread::ZlibDecoder::new(stored.get(1..)?);
+            inflated.take(MAX_EXIF_TEXT).read_to_string(&mut text).ok()?;
+        } else {
+            stored.take(MAX_EXIF_TEXT).read_to_string(&mut text).ok()?;
+        }
+        let digits: String = text.split_whitespace().skip(2).collect();
+        let byte = |pair: &[u8; 2]| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
+        digits.as_bytes().as_chunks().0.iter().map(byte).collect()
     }
 }
 
@@ -71,6 +96,7 @@ pub(super) struct Png {
     animation: Option<(Canvas, usize)>,
     /// The patch whose data comes next.
     patch: Option<Patch>,
+    orientation: Option<Orientation>,
     is_ended: bool,
 }
 
@@ -87,7 +113,14 @@ impl Png {
         let [width, height] = header.words()?;
         FrameSize::new(width, height)?;
         let header = header.data;
-        Ok(Self { header, shared: Vec::new(), animation: None, patch: None, is_ended: false })
+        Ok(Self {
+            header,
+            shared: Vec::new(),
+            animation: None,
+            patch: None,
+            orientation: None,
+            is_ended: false,
+        })
     }
 
     pub(super) fn is_ended(&self) -> bool {
@@ -97,7 +130,7 @@ impl Png {
     pub(super) fn next(
         &mut self,
         reader: &mut impl Read,
-        context: &Context,
+        context: &mut Context,
     ) -> Result<Frame, Fault> {
         let mut data = Vec::new();
         loop {
@@ -115,7 +148,10 @@ impl Png {
                 Some(patch) => return self.show(&patch, &data, context),
                 None if !self.is_ended => data.clear(),
                 None if self.animation.is_some() => return Err(miscounted()),
-                None => return bitmap::frame(self.decoder(&data)?, context),
+                None => {
+                    let frame = bitmap::frame(self.decoder(&data)?, context)?;
+                    return picture::upright(frame, self.orientation);
+                }
             }
         }
     }
@@ -124,7 +160,13 @@ impl Png {
         match &chunk.kind {
             b"IDAT" => write(data, b"IDAT", &chunk.data),
             b"fdAT" => write(data, b"IDAT", chunk.data.get(4..).ok_or_else(too_short)?),
-            b"PLTE" | b"tRNS" | b"eXIf" if data.is_empty() => {
+            // ImageMagick writes EXIF after the pixels. In an animation, that is too late for the
+            // frames that have been given.
+            b"eXIf" | b"tEXt" | b"zTXt" if self.animation.is_none() || data.is_empty() => {
+                self.orientation = self.orientation.or_else(|| chunk.orientation());
+                Ok(())
+            }
+            b"PLTE" | b"tRNS" if data.is_empty() => {
                 write(&mut self.shared, &chunk.kind, &chunk.data)
             }
             b"acTL" if self.animation.is_none() && data.is_empty() => {
@@ -146,11 +188,11 @@ impl Png {
         Ok(PngDecoder::with_limits(Cursor::new(file), limits())?)
     }
 
-    fn show(&mut self, patch: &Patch, data: &[u8], context: &Context) -> Result<Frame, Fault> {
+    fn show(&mut self, patch: &Patch, data: &[u8], context: &mut Context) -> Result<Frame, Fault> {
         let size = patch.window.size();
         let sides = [size.width(), size.height()].map(|side| (side as u32).to_be_bytes());
         self.header[..8].copy_from_slice(sides.as_flattened());
-        let (_, image, orientation) = bitmap::decode(self.decoder(data)?)?;
+        let (_, image) = bitmap::decode(self.decoder(data)?)?;
         let (canvas, left) = self.animation.as_mut().ok_or_else(miscounted)?;
         *left = left.checked_sub(1).ok_or_else(miscounted)?;
         if self.is_ended && *left > 0 {
@@ -160,7 +202,7 @@ impl Png {
             Some(flat) => canvas.show(patch, flat.samples, 65535, context),
             None => canvas.show(patch, image.as_bytes(), 255, context),
         };
-        picture::upright(frame, Some(orientation))
+        picture::upright(frame, self.orientation)
     }
 }
 

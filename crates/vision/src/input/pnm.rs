@@ -16,7 +16,7 @@ pub(super) fn read(
     kind: u8,
     reader: &mut impl BufRead,
     buffer: &mut Vec<u8>,
-    context: &Context,
+    context: &mut Context,
 ) -> Result<Frame, Fault> {
     let (channels, is_plain) = match kind {
         b'2' => (1, true),
@@ -48,11 +48,12 @@ pub(super) fn read(
     if usize::from(samples.iter().fold(0, |high, &sample| sample.max(high))) > max {
         return Err(too_bright());
     }
-    let white = max as u16;
-    Ok(match channels {
-        1 => picture::of_pixels(size, samples, white),
-        _ => picture::of_levels(size, &samples, white, context),
-    })
+    if channels == 3 {
+        return Ok(picture::of_levels(size, &samples, max as u16, context));
+    }
+    context.found_grey();
+    context.found_full_range();
+    Ok(picture::of_pixels(size, samples, max as u16))
 }
 
 /// The next decimal number, and the one white-space byte or comment that ends it.

@@ -6,6 +6,8 @@ use std::io::{BufRead, BufReader, Read};
 use super::bytes::{append, line, peek};
 use super::decoding::{Channel, Context, Decoding, Range, Source, Topic};
 use super::error::{Fault, InputError};
+use super::format::RAW_ADVICE;
+use super::guard::guarded;
 use super::png::Png;
 use super::y4m::Video;
 use super::{bitmap, jpeg, pnm};
@@ -69,7 +71,7 @@ impl<R: Read> Iterator for Stream<R> {
         if self.ended {
             return None;
         }
-        let frame = self.images.next(&mut self.context);
+        let frame = guarded(|| self.images.next(&mut self.context));
         self.ended = !matches!(frame, Ok(Some(_)));
         self.count += 1;
         named(&self.context.name, self.count - 1, frame)
@@ -154,7 +156,12 @@ impl<R: Read> Images<R> {
         Err(Fault::damaged("a header has no end"))
     }
 
-    fn next_of_png(&mut self, mut png: Png, then: Last, context: &Context) -> Result<Frame, Fault> {
+    fn next_of_png(
+        &mut self,
+        mut png: Png,
+        then: Last,
+        context: &mut Context,
+    ) -> Result<Frame, Fault> {
         let frame = png.next(&mut self.reader, context)?;
         self.last = if png.is_ended() { then } else { Last::Animation(png) };
         Ok(frame)
@@ -189,11 +196,10 @@ impl<R: Read> Images<R> {
                 bitmap::read_bmp(reader, buffer, context)?
             }
             (_, Last::Nothing) => {
-                return Err(Fault::Unsupported(
-                    "is not Y4M, PGM or PPM, nor JPEG, PNG or BMP: give TIFF, GIF, `.npy` and \
-                     compressed video by the file's name"
-                        .to_owned(),
-                ));
+                return Err(Fault::Unsupported(format!(
+                    "is not Y4M, PGM or PPM, nor JPEG, PNG or BMP: give TIFF, GIF, FITS, SER, `.npy` \
+                     and compressed video by the file's name. {RAW_ADVICE}"
+                )));
             }
             (_, Last::Still) => {
                 context.warn(Topic::Trailer, "has other data after its picture, which is not read");

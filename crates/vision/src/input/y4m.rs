@@ -6,8 +6,9 @@
 use std::io::BufRead;
 
 use super::bytes::{fill, line};
-use super::decoding::{Channel, Context, Range, Topic};
+use super::decoding::{Context, Range, Topic};
 use super::error::Fault;
+use super::video::{self, GREY, Layout, Model};
 use super::{grey, picture};
 use crate::frame::{Frame, FrameSize};
 
@@ -23,10 +24,7 @@ const LAYOUTS: [(&str, usize, [usize; 2]); 6] = [
 ];
 
 pub(super) struct Video {
-    size: FrameSize,
-    bits: u32,
-    planes: usize,
-    block: [usize; 2],
+    layout: Layout,
     /// Unknown until the first frame for grey with no tag.
     range: Option<Range>,
 }
@@ -62,11 +60,8 @@ impl Video {
         // By yuv4mpeg(5) the samples are those of BT.601. The tag is ffmpeg's addition.
         let untagged = if planes == 0 { grey } else { Some(Range::Limited) };
         let range = field("XCOLORRANGE=").and_then(|name| name.parse().ok()).or(untagged);
-        Ok(Self { size, bits, planes, block, range })
-    }
-
-    fn white(&self) -> u16 {
-        u16::MAX >> (16 - self.bits)
+        let model = if planes == 0 { GREY } else { Model::YCbCr { block, weights: grey::BT_601 } };
+        Ok(Self { layout: Layout { size, bits, model, has_alpha: planes == 3 }, range })
     }
 
     /// Reads a frame past its first two bytes.
@@ -79,74 +74,18 @@ impl Video {
         if !line(reader)?.starts_with("AME") {
             return Err(Fault::damaged("a Y4M frame does not start with FRAME"));
         }
-        let (size, bytes) = (self.size, self.bits.div_ceil(8) as usize);
-        let plane = size.width().div_ceil(self.block[0]) * size.height().div_ceil(self.block[1]);
-        fill(reader, buffer, (size.pixels() + self.planes * plane) * bytes)?;
-        let (luma, rest) = buffer.split_at(size.pixels() * bytes);
-        let mut pixels = self.samples(luma)?;
+        let layout = self.layout;
+        fill(reader, buffer, layout.length())?;
         let range = match context.decoding.range.or(self.range) {
             Some(range) => range,
-            None => *self.range.insert(guess_range(&pixels, self.bits, context)),
+            None => *self.range.insert(guess_range(&layout.samples(buffer)?, layout.bits, context)),
         };
-        match context.decoding.channel.filter(|_| self.planes > 0) {
-            Some(channel) => {
-                let chroma = self.samples(&rest[..2 * plane * bytes])?;
-                self.take_channel(&mut pixels, &chroma, channel, range);
-            }
-            None if range == Range::Limited => self.stretch(&mut pixels),
-            None => {}
+        let mut pixels = layout.light(buffer, range, context)?;
+        if let Some(alpha) = layout.alpha(buffer)? {
+            // Opaque is 235 by yuv4mpeg(5) and 255 from ffmpeg, so the frame's greatest is taken.
+            video::veil(&mut pixels, &alpha, alpha.iter().copied().fold(1, u16::max));
         }
-        Ok(picture::of_pixels(size, pixels, self.white()))
-    }
-
-    fn samples(&self, bytes: &[u8]) -> Result<Vec<u16>, Fault> {
-        if self.bits == 8 {
-            return Ok(bytes.iter().map(|&byte| u16::from(byte)).collect());
-        }
-        let samples: Vec<u16> =
-            bytes.as_chunks().0.iter().map(|&b| u16::from_le_bytes(b)).collect();
-        if samples.iter().fold(0, |bits, sample| bits | sample) > self.white() {
-            return Err(Fault::damaged("a sample has more bits than the header says"));
-        }
-        Ok(samples)
-    }
-
-    /// Takes limited black to zero and limited white to the greatest value, rounding to nearest.
-    fn stretch(&self, pixels: &mut [u16]) {
-        if self.bits == 8 {
-            // This stays within 16-bit lanes.
-            for pixel in pixels {
-                *pixel =
-                    pixel.saturating_sub(16).min(219).wrapping_mul(255).wrapping_add(109) / 219;
-            }
-            return;
-        }
-        let (black, span) = (16 << (self.bits - 8), 219_u16 << (self.bits - 8));
-        let factor = (u64::from(self.white()) << 40).div_ceil(span.into());
-        for pixel in pixels {
-            let above = u64::from(pixel.saturating_sub(black).min(span));
-            *pixel = ((above * factor + (1 << 39)) >> 40) as u16;
-        }
-    }
-
-    fn take_channel(&self, pixels: &mut [u16], chroma: &[u16], channel: Channel, range: Range) {
-        let (white, step) = (f32::from(self.white()), f32::from(1_u16 << (self.bits - 8)));
-        let [black, luma_span, chroma_span] = match range {
-            Range::Limited => [16.0 * step, 219.0 * step, 224.0 * step],
-            Range::Full => [0.0, white, white],
-        };
-        let (width, [across, down]) = (self.size.width(), self.block);
-        let (blue, red) = chroma.split_at(chroma.len() / 2);
-        for (y, row) in pixels.chunks_mut(width).enumerate() {
-            for (x, pixel) in row.iter_mut().enumerate() {
-                let at = y / down * width.div_ceil(across) + x / across;
-                let [cb, cr] =
-                    [blue[at], red[at]].map(|c| (f32::from(c) - 128.0 * step) / chroma_span);
-                let luma = (f32::from(*pixel) - black) / luma_span;
-                let colour = grey::from_ycbcr([luma, cb, cr], grey::BT_601);
-                *pixel = (colour[channel as usize] * white + 0.5) as u16;
-            }
-        }
+        Ok(picture::of_pixels(layout.size, pixels, layout.white()))
     }
 }
 

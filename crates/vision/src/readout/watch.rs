@@ -1,4 +1,4 @@
-//! Noticing that most of a frame's light is background.
+//! Noticing that most of a frame's light is background, or that its mask leaves almost nothing.
 //!
 //! The window is cut into tiles. The median tile of its rim shows the background, even when a
 //! large target fills the middle or noise has been clipped at black.
@@ -12,6 +12,8 @@ const FRAMES: u8 = 3;
 const GRID: usize = 16;
 /// In fewer pixels, a target cannot be told from its background.
 const MIN_PIXELS: usize = 64;
+/// A mask that keeps a smaller share of the window leaves almost nothing.
+const LEAST_KEPT: f64 = 0.02;
 
 /// Gives at most one warning in a run. It reads clear pixels, so it belongs on the camera's side.
 #[derive(Clone, Debug, Default)]
@@ -23,14 +25,31 @@ impl BackgroundWatch {
     /// Takes each frame after [`Readout::apply`], and does nothing after the first three.
     ///
     /// When over half of the light is background, the text names flags and values that remove it.
+    /// It also tells of a mask that leaves almost nothing.
     pub fn inspect(&mut self, readout: &Readout, frame: &Frame) -> Option<String> {
         if self.seen == FRAMES {
             return None;
         }
-        let warning = warning(readout, frame);
+        let warning = match (mask_warning(readout, frame), warning(readout, frame)) {
+            (Some(mask), Some(background)) => Some(format!("{mask}. Also, {background}")),
+            (mask, background) => mask.or(background),
+        };
         self.seen = if warning.is_some() { FRAMES } else { self.seen + 1 };
         warning
     }
+}
+
+/// A mask that was drawn the other way round keeps only the few pixels that it was meant to drop.
+fn mask_warning(readout: &Readout, frame: &Frame) -> Option<String> {
+    let window = readout.window_in(frame.size());
+    let kept = readout.mask.as_ref()?.rows(window).flatten().filter(|&&keep| keep > 0).count();
+    let all = window.size().pixels();
+    ((kept as f64) < LEAST_KEPT * all as f64).then(|| {
+        format!(
+            "the mask keeps only {kept} of {all} pixels, since it drops those where it is black: \
+             invert it if it marks the bad pixels, or use --window for a small region"
+        )
+    })
 }
 
 #[derive(Clone, Copy)]

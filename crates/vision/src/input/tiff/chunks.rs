@@ -6,11 +6,15 @@ use super::codec::Codec;
 use super::tags::{self, Tags};
 use crate::frame::FrameSize;
 use crate::input::bytes::{bounded, fill};
+use crate::input::decoding::{Context, Topic};
 use crate::input::error::Fault;
 use crate::input::number::{Number, Values};
+use crate::input::roughness::roughness;
 
 /// The most samples that a pixel may have.
 const MAX_SAMPLES: usize = 256;
+/// A doubtful predictor is left out if the page is at most this share as rough without it.
+const CLEAR_MARGIN: f64 = 0.7;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Predictor {
@@ -28,7 +32,7 @@ pub(super) struct Chunks {
     /// Samples in a pixel.
     pub(super) samples: usize,
     codec: Codec,
-    is_planar: bool,
+    pub(super) is_planar: bool,
     is_reversed: bool,
     predictor: Predictor,
     /// The pixels across and down that share their colour in subsampled YCbCr.
@@ -63,6 +67,8 @@ impl Chunks {
         }
         let codec = Codec::read(tags)?;
         let predictor = match tags.one(tags::PREDICTOR, 1)? {
+            // These have no predictor, but a converter may have kept its source's tag.
+            _ if matches!(codec, Codec::Jpeg(_) | Codec::Fax) => Predictor::None,
             1 => Predictor::None,
             2 => Predictor::Samples,
             3 if number.bits.is_multiple_of(8) => Predictor::Bytes,
@@ -124,13 +130,23 @@ impl Chunks {
             && self.shape[0] == self.size.width()
     }
 
+    /// The bytes that the page's samples take with no compression.
+    pub(super) fn plain_length(&self) -> u64 {
+        let row = (self.size.width() * self.samples * self.number.bits).div_ceil(8);
+        row as u64 * self.size.height() as u64
+    }
+
+    /// Where the page's samples would end if they were one run.
+    pub(super) fn end(&self) -> u64 {
+        self.offsets[0].saturating_add(self.plain_length())
+    }
+
     /// Moves on to the samples that follow these in the file.
     pub(super) fn advance(&mut self) -> Result<(), Fault> {
         if !self.is_one_run() {
             return Err(Fault::damaged("its frames have no directories, yet are not one run"));
         }
-        let row = (self.size.width() * self.samples * self.number.bits).div_ceil(8);
-        let length = (row * self.size.height()) as u64;
+        let length = self.plain_length();
         self.offsets.iter_mut().for_each(|offset| *offset = offset.saturating_add(length));
         Ok(())
     }
@@ -138,6 +154,34 @@ impl Chunks {
     /// These samples of each pixel, side by side.
     pub(super) fn gather(
         &self,
+        file: &mut (impl Read + Seek),
+        kept: &[usize],
+        context: &mut Context,
+    ) -> Result<Values, Fault> {
+        let as_tagged = self.gather_with(self.predictor, file, kept)?;
+        // Without compression or with PackBits, tifffile applies a predictor. libtiff does not, yet
+        // Pillow has it keep the source's tag.
+        if self.predictor == Predictor::None || !matches!(self.codec, Codec::None | Codec::PackBits)
+        {
+            return Ok(as_tagged);
+        }
+        let as_stored = self.gather_with(Predictor::None, file, kept)?;
+        let roughness = |values: &Values| match values {
+            Values::Levels(levels) => roughness(levels, self.size.width(), kept.len()),
+            Values::Reals(reals) => roughness(reals, self.size.width(), kept.len()),
+        };
+        if roughness(&as_stored) >= CLEAR_MARGIN * roughness(&as_tagged) {
+            return Ok(as_tagged);
+        }
+        let text = "names a predictor that its pixels do not seem to have, so it is left out: save \
+                    it with LZW or Deflate to be sure";
+        context.warn(Topic::Predictor, text);
+        Ok(as_stored)
+    }
+
+    fn gather_with(
+        &self,
+        predictor: Predictor,
         file: &mut (impl Read + Seek),
         kept: &[usize],
     ) -> Result<Values, Fault> {
@@ -165,7 +209,7 @@ impl Chunks {
             for y in 0..rows {
                 if y % block_height == 0 {
                     let row = &mut bytes[y / block_height * row_length..][..row_length];
-                    self.unpack(row, step, &mut words);
+                    self.unpack(predictor, row, step, &mut words);
                 }
                 for (channel, &sample) in kept.iter().enumerate() {
                     let places = [((top + y) * width + left) * kept.len() + channel, kept.len()];
@@ -205,8 +249,8 @@ impl Chunks {
     }
 
     /// A row's samples, in which a pixel has `step` of them.
-    fn unpack(&self, row: &mut [u8], step: usize, words: &mut [u64]) {
-        if self.predictor == Predictor::Bytes {
+    fn unpack(&self, predictor: Predictor, row: &mut [u8], step: usize, words: &mut [u64]) {
+        if predictor == Predictor::Bytes {
             (step..row.len()).for_each(|at| row[at] = row[at].wrapping_add(row[at - step]));
             words.fill(0);
             for plane in row.chunks_exact(words.len()) {
@@ -215,7 +259,7 @@ impl Chunks {
             return;
         }
         self.number.unpack(row, words);
-        if self.predictor == Predictor::Samples {
+        if predictor == Predictor::Samples {
             for at in step..words.len() {
                 words[at] = words[at].wrapping_add(words[at - step]) & self.number.mask();
             }

@@ -7,6 +7,7 @@
 mod chunks;
 mod codec;
 mod colour;
+mod description;
 mod page;
 mod stack;
 mod tags;

@@ -1,11 +1,12 @@
 //! Which of a file's directories are frames.
 
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, SeekFrom};
 
 use tiff::Directory;
 use tiff::decoder::Decoder;
 use tiff::tags::IfdPointer;
 
+use super::description::Description;
 use super::page::Page;
 use super::tags::{self, Tags};
 use crate::frame::Frame;
@@ -18,6 +19,8 @@ const MAX_CHILDREN: usize = 16;
 /// What a directory says of itself.
 struct Entry {
     directory: Directory,
+    /// Where it is in the file.
+    offset: u64,
     sides: [usize; 2],
     /// Marked as a smaller copy of another page, or as a mask.
     is_auxiliary: bool,
@@ -38,17 +41,22 @@ pub(in crate::input) struct Stack<R: Read + Seek> {
     decoder: Decoder<R>,
     next: Option<IfdPointer>,
     survey: Survey,
-    is_started: bool,
+    /// The file's bytes.
+    length: u64,
+    /// What was said of the stack that is being read, once a page has been.
+    description: Option<Description>,
     /// The last page, and how many frames with no directory follow its samples.
     run: Option<(Page, usize)>,
 }
 
 impl<R: Read + Seek> Stack<R> {
-    pub(in crate::input) fn open(file: R, context: &mut Context) -> Result<Self, Fault> {
+    pub(in crate::input) fn open(mut file: R, context: &mut Context) -> Result<Self, Fault> {
+        let length = file.seek(SeekFrom::End(0))?;
+        file.rewind()?;
         let mut decoder = Decoder::new(file)?;
         let next = decoder.ifd_pointer();
         let mut stack =
-            Self { decoder, next, survey: Survey::default(), is_started: false, run: None };
+            Self { decoder, next, survey: Survey::default(), length, description: None, run: None };
         stack.survey = stack.survey()?;
         stack.next = next;
         if stack.survey.pages == 0 && stack.survey.is_whole {
@@ -63,7 +71,7 @@ impl<R: Read + Seek> Stack<R> {
         let sides = [tags.one(tags::WIDTH, 0)?, tags.one(tags::HEIGHT, 0)?];
         let is_auxiliary = tags.one(tags::NEW_SUBFILE_TYPE, 0)? & 0b101 != 0
             || tags.one(tags::SUBFILE_TYPE, 1)? == 2;
-        Ok(Entry { directory, sides, is_auxiliary })
+        Ok(Entry { directory, offset: at.0, sides, is_auxiliary })
     }
 
     /// The next directory of the chain, or the picture that it holds under it, as in TIFF/EP.
@@ -133,60 +141,56 @@ impl<R: Read + Seek> Stack<R> {
                 );
                 continue;
             }
-            let mut tags = Tags::new(&mut self.decoder, &entry.directory);
-            let page = Page::read(&mut tags, context)?;
-            let is_first = !std::mem::replace(&mut self.is_started, true);
-            let following = following(&mut tags, &page, &self.survey, is_first, context)?;
-            return Ok(Some((page, following)));
+            return self.read_page(&entry, context).map(Some);
         }
         Ok(None)
     }
-}
 
-/// How many frames follow a page's samples with no directory of their own. ImageJ writes stacks of
-/// over 4 GB so, MetaMorph all of them, and tifffile when asked to truncate.
-fn following(
-    tags: &mut Tags<'_>,
-    page: &Page,
-    survey: &Survey,
-    is_first: bool,
-    context: &mut Context,
-) -> Result<usize, Fault> {
-    let text = tags.bytes(tags::DESCRIPTION)?;
-    let text = String::from_utf8_lossy(&text).replace([' ', '\0'], "");
-    if let Some((_, shape)) = text.split_once("\"shape\":[")
-        && text.contains("\"truncated\":true")
-    {
-        let sides = shape.split(']').next().unwrap_or_default().split(',');
-        let samples = sides.filter_map(|side| side.parse().ok()).fold(1, usize::saturating_mul);
-        return Ok((samples / page.samples()).saturating_sub(1));
+    /// A page, and how many more follow its samples with no directory of their own. ImageJ writes
+    /// stacks of over 4 GB so, MetaMorph all of them, and tifffile when asked to truncate.
+    fn read_page(&mut self, entry: &Entry, context: &mut Context) -> Result<(Page, usize), Fault> {
+        let mut tags = Tags::new(&mut self.decoder, &entry.directory);
+        let Survey { pages, is_whole, .. } = self.survey;
+        let is_first = self.description.is_none();
+        let Some(description) = Description::read(&mut tags, is_first)? else {
+            let description = self.description.get_or_insert_default();
+            return Ok((Page::read(&mut tags, description, pages, context)?, 0));
+        };
+        let description = self.description.insert(description);
+        let page = Page::read(&mut tags, description, pages, context)?;
+
+        let truncated = description.truncated_samples().map(|samples| samples / page.samples());
+        let planes = tags.count(tags::PLANE_TIMES) as usize;
+        let stated = truncated.or(description.imagej("images")).unwrap_or(planes);
+        // A program that saves one page of a stack keeps the stack's description. Its directory then
+        // stands where the next page would, or else the file ends there. That is also how a stack
+        // may be cut short, but ImageJ and tifffile do not state a grey page's planar layout.
+        let (end, length) = (page.chunks.end(), page.chunks.plain_length());
+        let rest = end..end.saturating_add(length.saturating_mul(stated.saturating_sub(1) as u64));
+        let is_rewritten = page.chunks.samples == 1 && tags.count(tags::PLANAR) > 0;
+        let is_excerpt = rest.contains(&entry.offset)
+            || is_rewritten && self.length < end.saturating_add(length);
+        let may_follow = truncated.is_some() || pages == 1 && is_whole;
+        let has_run = may_follow && page.chunks.is_one_run() && !is_excerpt;
+        if !has_run && stated > pages && is_whole {
+            let text = format_args!("says that it has {stated} frames, but has {pages}");
+            context.warn(Topic::Pages, text);
+        }
+        if let channels @ 2.. = description.channels(page.chunks.samples) {
+            let advice = "split them in ImageJ to track one";
+            let text =
+                format_args!("has {channels} channels, and each is a frame in turn: {advice}");
+            context.warn(Topic::Layers, text);
+        }
+        Ok((page, if has_run { stated.saturating_sub(1) } else { 0 }))
     }
-    if !is_first {
-        return Ok(0);
-    }
-    let field = |key| {
-        let mut lines = text.strip_prefix("ImageJ=")?.lines();
-        lines.find_map(|line| line.strip_prefix(key)?.parse::<usize>().ok())
-    };
-    if let Some(channels @ 2..) = field("channels=") {
-        let advice = "split them in ImageJ to track one";
-        let text = format_args!("has {channels} channels, and each is a frame in turn: {advice}");
-        context.warn(Topic::Channels, text);
-    }
-    let stated = field("images=").unwrap_or(tags.count(tags::PLANE_TIMES) as usize);
-    if survey.pages == 1 && survey.is_whole && page.chunks.is_one_run() {
-        return Ok(stated.saturating_sub(1));
-    }
-    if stated > survey.pages && survey.is_whole {
-        let text = format_args!("says that it has {stated} frames, but has {}", survey.pages);
-        context.warn(Topic::Pages, text);
-    }
-    Ok(0)
 }
 
 impl<R: Read + Seek> Source for Stack<R> {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
+        let has_plane = self.run.as_mut().is_some_and(|(page, _)| page.turn_plane());
         match &mut self.run {
+            _ if has_plane => {}
             Some((page, following @ 1..)) => {
                 *following -= 1;
                 page.chunks.advance()?;
