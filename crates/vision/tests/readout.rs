@@ -199,3 +199,20 @@ fn a_spot_in_the_dark_gives_no_warning() {
         assert_eq!(BackgroundWatch::default().inspect(&readout, &frame), None, "{keys}");
     }
 }
+
+#[test]
+fn a_mask_that_leaves_almost_nothing_is_warned_of_once() {
+    let size: FrameSize = "64x48".parse().unwrap();
+    let frame = Frame::new(size, Depth::Eight, vec![0; size.pixels()]).unwrap();
+    for (kept, window, warns) in [(3, None, true), (300, None, false), (3, Some("8x8+0+0"), false)]
+    {
+        let pixels = (0..size.pixels()).map(|at| u16::from(at < kept)).collect();
+        let readout = Readout::default()
+            .with_mask(&Frame::new(size, Depth::Eight, pixels).unwrap())
+            .with_window(window.map(|text| text.parse().unwrap()));
+        let mut watch = BackgroundWatch::default();
+        let warnings: String = (0..3).filter_map(|_| watch.inspect(&readout, &frame)).collect();
+        assert_eq!(warnings.matches("the mask keeps only 3 of 3072").count(), usize::from(warns));
+        assert_eq!(warnings.is_empty(), !warns);
+    }
+}

@@ -78,7 +78,6 @@ pub struct Decoding {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Topic {
     Alpha,
-    Changes,
     Channels,
     Clipped,
     Doubt,
@@ -89,10 +88,12 @@ pub(super) enum Topic {
     NotFinite,
     Order,
     Pages,
+    Palette,
     PassedOver,
     Planes,
     Predictor,
     Range,
+    Scaled,
     Streams,
     Subfolders,
     Thumbnail,

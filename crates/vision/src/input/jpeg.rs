@@ -101,8 +101,18 @@ pub(super) struct Decoded {
     orientation: Option<Orientation>,
 }
 
-/// Gives grey or RGB, or with `as_stored` the components with no change of colour space.
-pub(super) fn decode(bytes: &[u8], as_stored: bool) -> Result<Decoded, Fault> {
+/// What a picture is decoded to. A grey one always stays grey.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    /// The components, with no change of colour space.
+    Stored,
+    /// The luma if it is stored, and otherwise RGB. On the way through RGB, colours that ring below
+    /// black would be clipped, which adds light around a target.
+    Luma,
+    Rgb,
+}
+
+pub(super) fn decode(bytes: &[u8], wanted: Wanted) -> Result<Decoded, Fault> {
     check(bytes)?;
     let options = DecoderOptions::default()
         .set_strict_mode(true)
@@ -112,19 +122,28 @@ pub(super) fn decode(bytes: &[u8], as_stored: bool) -> Result<Decoded, Fault> {
     decoder.decode_headers().map_err(Fault::damaged)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
     let size = FrameSize::new(width, height)?;
-    let stored = decoder.input_colorspace().filter(|&space| as_stored || space == ColorSpace::Luma);
-    let space = stored.unwrap_or(ColorSpace::RGB);
+    let space = match (decoder.input_colorspace(), wanted) {
+        (Some(space), Wanted::Stored)
+        | (Some(space @ ColorSpace::Luma), _)
+        | (Some(space @ ColorSpace::YCbCr), Wanted::Luma) => space,
+        _ => ColorSpace::RGB,
+    };
     decoder.set_options(options.jpeg_set_out_colorspace(space));
-    let samples = decoder.decode().map_err(Fault::damaged)?;
+    let mut samples = decoder.decode().map_err(Fault::damaged)?;
     if samples.len() != size.pixels() * space.num_components() {
         return Err(Fault::Truncated);
+    }
+    // The decoder refuses to give the luma alone under some samplings.
+    if wanted == Wanted::Luma && space == ColorSpace::YCbCr {
+        samples = samples.as_chunks().0.iter().map(|&[luma, _, _]| luma).collect();
     }
     let orientation = decoder.exif().and_then(|exif| Orientation::from_exif_chunk(exif));
     Ok(Decoded { size, samples, orientation })
 }
 
 pub(super) fn frame(bytes: &[u8], context: &mut Context) -> Result<Frame, Fault> {
-    let Decoded { size, samples, orientation } = decode(bytes, false)?;
+    let wanted = if context.decoding.channel.is_some() { Wanted::Rgb } else { Wanted::Luma };
+    let Decoded { size, samples, orientation } = decode(bytes, wanted)?;
     let mut pixels = picture::weighed(&samples, samples.len() / size.pixels(), 255, context);
     // JPEG is full by its standard, but capture cards put video's levels in it.
     if context.decoding.range == Some(Range::Limited) {

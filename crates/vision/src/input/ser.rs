@@ -17,7 +17,7 @@ pub(super) const SIGNATURE: &[u8] = b"LUCAM-RECORDER";
 const HEADER_LENGTH: usize = 178;
 /// A frame's time may follow the last frame, in this many bytes.
 const STAMP_LENGTH: u64 = 8;
-/// A byte order wins if its frames are at most this share as rough as the other's.
+/// A byte order wins if its frames are at most this share as rough, or as bright, as the other's.
 const CLEAR_MARGIN: f64 = 0.7;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +53,7 @@ impl Colour {
 #[derive(Default)]
 struct Reading {
     peak: u16,
+    sum: f64,
     roughness: f64,
     /// The sum of the samples' distances from their frame's mean.
     contrast: f64,
@@ -61,7 +62,9 @@ struct Reading {
 impl Reading {
     fn add(&mut self, samples: &[u16], width: usize, channels: usize) {
         let reals = || samples.iter().map(|&sample| f64::from(sample));
-        let mean = reals().sum::<f64>() / samples.len() as f64;
+        let sum: f64 = reals().sum();
+        let mean = sum / samples.len() as f64;
+        self.sum += sum;
         self.peak = samples.iter().copied().fold(self.peak, u16::max);
         self.roughness += roughness(samples, width, channels);
         self.contrast += reals().map(|sample| (sample - mean).abs()).sum::<f64>();
@@ -71,6 +74,11 @@ impl Reading {
     fn is_smoother_than(&self, other: &Self) -> bool {
         self.roughness < other.roughness
             && self.roughness * other.contrast < CLEAR_MARGIN * other.roughness * self.contrast
+    }
+
+    /// Whether its target stands out further from its background.
+    fn is_darker_than(&self, other: &Self) -> bool {
+        self.sum * f64::from(other.peak) < CLEAR_MARGIN * other.sum * f64::from(self.peak)
     }
 }
 
@@ -146,12 +154,20 @@ impl<R: Read + Seek> Ser<R> {
             _ => one.is_smoother_than(other),
         };
         self.is_big_endian = is_clearly(&big, &little);
-        let is_in_doubt = !self.is_big_endian && !is_clearly(&little, &big);
-        // With no flag, all recorders of today mean little-endian.
-        if is_in_doubt && is_flagged && little.contrast > 0.0 {
-            let text = "its pixels do not show their byte order, so they are taken as \
-                        little-endian: if the sums look wrong, export the frames as TIFF or FITS";
-            context.warn(Topic::Doubt, text);
+        if !self.is_big_endian && !is_clearly(&little, &big) && little.contrast > 0.0 {
+            // Flat test patterns end here. Recorders agree that a flag of 0 is little-endian.
+            let looks_big = big.is_darker_than(&little);
+            self.is_big_endian = is_flagged && looks_big;
+            if is_flagged || looks_big {
+                let order = if self.is_big_endian { "big" } else { "little" };
+                context.warn(
+                    Topic::Doubt,
+                    format_args!(
+                        "its pixels do not show their byte order, so they are taken as \
+                         {order}-endian: if the sums look wrong, export the frames as TIFF or FITS"
+                    ),
+                );
+            }
         }
         self.admit(if self.is_big_endian { big.peak } else { little.peak });
         Ok(())

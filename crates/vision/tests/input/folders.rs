@@ -67,3 +67,29 @@ fn clips_and_arrays_are_read_unless_they_stand_beside_pictures() {
     let seen = folder_of(&["a.pgm", "preview.gif"]);
     assert!(seen.names == ["a.pgm"] && seen.warnings.contains("preview.gif"), "{seen:?}");
 }
+
+#[test]
+fn frames_that_are_passed_over_are_warned_of_and_notes_are_not() {
+    for (name, bytes, warning) in [
+        (
+            "f1.webp",
+            &b"RIFF"[..],
+            "passes over 1 of its files that look like frames, such as `f1.webp`",
+        ),
+        ("f1.raw", b"\0", "`f1.raw`"),
+        ("f1.fits.gz", b"\x1F\x8B", "`f1.fits.gz`"),
+        ("f1.jfif", b"\xFF\xD8\xFF\xE0", "`f1.jfif`"),
+        ("f1.fits", b"SIMPLE  =", "`f1.fits`"),
+        ("run/f1.png", b"", "subfolders such as `run`"),
+        ("run/notes.txt", b"", ""),
+        ("notes.yaml", b"---\n", ""),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("run")).unwrap();
+        fs::write(folder.path().join("preview.pgm"), b"P5 1 1 255\n\x01").unwrap();
+        fs::write(folder.path().join(name), bytes).unwrap();
+        let seen = Seen::at(folder.path(), Decoding::default());
+        assert!(seen.pixels() == [[1]] && seen.warnings.contains(warning), "{seen:?}");
+        assert_eq!(seen.warnings.is_empty(), warning.is_empty(), "{seen:?}");
+    }
+}

@@ -3,7 +3,10 @@
 
 mod animations;
 mod arrays;
+mod astronomy;
+mod ffmpeg;
 mod folders;
+mod pictures;
 mod stacks;
 mod video;
 
@@ -13,7 +16,7 @@ use std::path::Path;
 
 use image::{DynamicImage, ImageBuffer, ImageEncoder, ImageFormat, Luma, Rgb};
 use vfc_vision::frame::{Depth, Frame};
-use vfc_vision::input::{Decoding, Fault, Frames, InputError, Stream};
+use vfc_vision::input::{Channel, Decoding, Fault, Frames, InputError, Stream};
 
 /// All that an input gave.
 #[derive(Debug, Default)]
@@ -56,6 +59,12 @@ impl Seen {
         assert_eq!(self.error, "");
         self.frames.iter().map(Frame::pixels).collect()
     }
+}
+
+fn channel(channel: Channel) -> Decoding {
+    let mut decoding = Decoding::default();
+    decoding.channel = Some(channel);
+    decoding
 }
 
 /// Bytes that look random.

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::io::{Cursor, Write};
 
-use image::{ImageBuffer, ImageFormat, Rgb};
+use image::{ImageBuffer, ImageFormat, Luma, Rgb};
 use tiff::encoder::{Compression, DeflateLevel, Predictor, TiffEncoder, colortype};
+use vfc_vision::input::Channel;
 
-use crate::{Seen, encode, noise, survives_damage};
+use crate::{Seen, channel, encode, noise, survives_damage};
 
 #[derive(Clone)]
 struct Page {
@@ -256,4 +257,91 @@ fn a_loop_of_pages_is_refused() {
     let (length, end) = ((bytes.len() - 8) / 5, bytes.len() - 1);
     bytes[end - 4..end].copy_from_slice(&(8 + 2 * length as u32).to_le_bytes());
     assert!(Seen::of(&bytes).error.contains("form a loop"));
+}
+
+#[test]
+fn the_planes_that_tifffile_makes_of_a_short_stack_are_frames() {
+    let planes = |count: u8, description| {
+        let chunks = (1..=count).map(|level| vec![10 * level; 2]).collect();
+        let page = Page { chunks, description, ..page(2, 1, &[]) };
+        page.tag(262, &[2]).tag(277, &[count.into()]).tag(284, &[2])
+    };
+    let frames = [[10; 2], [20; 2], [30; 2], [40; 2]];
+    let luma = [[18; 2]];
+    for (page, pixels, warning) in [
+        (planes(3, r#"{"shape": [3, 1, 2]}"#), &frames[..3], "read as 3 frames"),
+        (planes(4, r#"{"shape": [4, 1, 2]}"#).tag(338, &[2]), &frames, "read as 4 frames"),
+        (planes(3, r#"{"shape": [3, 1, 2], "axes": "TYX"}"#), &frames[..3], ""),
+        (planes(3, r#"{"shape": [3, 1, 2], "axes": "SYX"}"#), &luma, ""),
+        (planes(3, r#"{"shape": [5, 3, 1, 2]}"#), &luma, "read as colours"),
+    ] {
+        let seen = page.read();
+        assert_eq!(seen.pixels(), pixels);
+        assert!(seen.warnings.contains(warning) && seen.warnings.is_empty() == warning.is_empty());
+    }
+    let colours = file(&[planes(3, r#"{"shape": [3, 1, 2]}"#)], false, false);
+    assert_eq!(Seen::with(&colours, channel(Channel::Blue)).pixels(), [[30; 2]]);
+}
+
+#[test]
+fn a_measurements_false_colours_are_not_tracked() {
+    let map: Vec<u32> = (0..768).map(|at| 65535 - at % 256 * 257).collect();
+    let later = page(2, 1, &[0, 200]).tag(262, &[3]).tag(320, &map);
+    for description in ["ImageJ=1.54f\nimages=2\n", r#"{"shape": [2, 1, 2]}"#, "<OME>"] {
+        let first = Page { description, ..later.clone() };
+        let seen = Seen::of(&file(&[first, later.clone()], false, false));
+        assert!(seen.pixels() == [[0, 200]; 2] && seen.warnings.is_empty(), "{description}");
+    }
+    let imagej = Page { description: "ImageJ=1.54f\n", ..later };
+    let inverted = imagej.clone().tag(262, &[0]).read();
+    assert!(inverted.pixels() == [[0, 200]] && inverted.warnings.contains("--invert"));
+    let scattered: Vec<u32> = noise(768).into_iter().map(|level| 257 * u32::from(level)).collect();
+    assert!(imagej.tag(320, &scattered).read().warnings.contains("save it as RGB"));
+}
+
+#[test]
+fn a_predictor_that_a_converter_left_behind_is_not_undone() {
+    let jpeg = encode(ImageBuffer::from_pixel(8, 8, Luma([64_u8])), ImageFormat::Jpeg);
+    assert_eq!(page(8, 8, &jpeg).tag(259, &[7]).tag(317, &[2]).read().pixels(), [[64; 64]]);
+    let levels = [90, 91, 93, 93, 92, 90];
+    let differences = [90, 1, 2, 0, 255, 254];
+    for (stored, warns) in [(levels, true), (differences, false)] {
+        let packed = [&[5], &stored[..]].concat();
+        let seen = page(6, 1, &packed).tag(259, &[32773]).tag(317, &[2]).read();
+        assert_eq!(seen.pixels(), [levels.map(u16::from)]);
+        assert_eq!(seen.warnings.contains("predictor"), warns);
+    }
+}
+
+#[test]
+fn one_page_that_kept_its_stacks_description_is_one_frame() {
+    for description in ["ImageJ=1.54f\nimages=3\n", r#"{"shape": [3, 1, 2], "truncated": true}"#] {
+        let page = Page { description, ..page(2, 1, &[1, 2]) };
+        let ends_early = file(&[page.clone().tag(284, &[1])], false, false);
+        // libtiff puts the directory after the samples. The header's last two bytes serve as those.
+        let mut has_directory_next =
+            file(&[Page { chunks: vec![], ..page }.tag(273, &[6]).tag(279, &[2])], false, false);
+        has_directory_next.extend([9; 4]);
+        for (bytes, pixels) in [(ends_early, [1, 2]), (has_directory_next, [0, 0])] {
+            let seen = Seen::of(&bytes);
+            assert_eq!(seen.pixels(), [pixels]);
+            assert!(seen.warnings.contains("has 3 frames, but has 1"), "{seen:?}");
+        }
+    }
+}
+
+#[test]
+fn channels_that_come_as_frames_are_warned_of() {
+    let rgb = page(1, 1, &[1, 2, 3]).tag(262, &[2]).tag(277, &[3]);
+    for (page, description, warns) in [
+        (page(1, 1, &[1]), r#"<OME><Pixels SizeT="1" SizeC="2"/></OME>"#, true),
+        (page(1, 1, &[1]), r#"<OME><Pixels SizeT="2" SizeC="1"/></OME>"#, false),
+        (rgb, r#"<OME><Pixels SizeT="2" SizeC="3"/></OME>"#, false),
+        (page(1, 1, &[1]), r#"{"shape": [1, 2, 1, 1], "axes": "TCYX"}"#, true),
+    ] {
+        let seen = Seen::of(&file(&[Page { description, ..page.clone() }, page], false, false));
+        assert_eq!(seen.pixels().len(), 2);
+        assert_eq!(seen.warnings.contains("has 2 channels"), warns, "{description}");
+        assert_eq!(seen.warnings.is_empty(), !warns, "{description}");
+    }
 }

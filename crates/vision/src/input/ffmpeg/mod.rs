@@ -30,6 +30,14 @@ fn is_animated_avif(start: &[u8]) -> bool {
     has(start, 4, &[b"ftyp"]) && words.iter().take(length / 4).any(|word| word == b"avis")
 }
 
+/// Each packet of 188 bytes starts with `G`, after 4 more bytes in a camcorder's files.
+fn is_transport_stream(start: &[u8]) -> bool {
+    let has_packets = |at: usize, length: usize| {
+        (0..3_usize).all(|packet| has(start, at + packet * length, &[b"G"]))
+    };
+    has_packets(0, 188) || has_packets(4, 192)
+}
+
 fn is_avi(start: &[u8]) -> bool {
     has(start, 0, &[b"RIFF"]) && has(start, 8, &[b"AVI"])
 }
@@ -48,16 +56,12 @@ pub(super) fn is_video(start: &[u8]) -> bool {
         b"\x06\x0E\x2B\x34",
         b"CI\x2C\0",
     ];
-    let has_packets = |at: usize, length: usize| {
-        (0..3_usize).all(|packet| has(start, at + packet * length, &[b"G"]))
-    };
     // HEIF and AVIF pictures share MP4's container, and ffmpeg would give one of their tiles.
     let is_picture = has(start, 8, &[b"hei", b"mif1", b"avif"]) && !is_animated_avif(start);
     has(start, 0, &STARTS)
         || has(start, 4, &[b"ftyp", b"moov", b"mdat", b"wide", b"free"]) && !is_picture
         || is_avi(start)
-        || has_packets(0, 188)
-        || has_packets(4, 192)
+        || is_transport_stream(start)
 }
 
 /// Frames with no header, as they were decoded.
@@ -115,7 +119,11 @@ impl Ffmpeg {
         // Version 5.1 renamed the option that keeps frames from being dropped or doubled.
         let is_recent = process::ask(&["-h", "long"])?.contains("-fps_mode");
         let Probe { choice, picture } = Probe::run(path, is_animated_avif(start), context)?;
-        let mut command = process::reading(path, choice.decoder);
+        let mut command = process::reading(path, choice.decoder, "warning");
+        // It would stop where two sound transport streams were joined.
+        if !is_transport_stream(start) {
+            command.arg("-xerror");
+        }
         command.args([if is_recent { "-fps_mode" } else { "-vsync" }, "passthrough"]);
 
         let Some(picture) = picture else {
@@ -145,11 +153,18 @@ impl Ffmpeg {
 impl Source for Ffmpeg {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         let frame = self.frames.next(context);
-        if matches!(frame, Ok(None) | Err(Fault::Truncated)) && self.process.verdict()?.has_changes
-        {
-            let text = "changes its size or format on the way, and all its frames are given the \
-                        first one's size and range: track its parts as separate files to keep theirs";
-            context.warn(Topic::Changes, text);
+        if matches!(frame, Ok(None) | Err(Fault::Truncated)) {
+            let log = self.process.verdict()?;
+            if log.has_scaled {
+                let text = "changes its size on the way, and its frames are scaled to the first \
+                            one's: track its parts as separate files to keep their own pixels";
+                context.warn(Topic::Scaled, text);
+            }
+            if log.has_gap {
+                let text = "has a gap in its packets, so frames may be missing, unless it was \
+                            joined from parts";
+                context.warn(Topic::Pages, text);
+            }
         }
         frame
     }

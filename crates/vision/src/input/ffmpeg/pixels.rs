@@ -17,6 +17,9 @@ const BLOCKS: [(&str, [usize; 2]); 6] = [
     ("444", [1, 1]),
 ];
 
+/// The number of ffmpeg's level for warnings.
+const WARNING: u8 = 24;
+
 pub(super) struct Request {
     /// ffmpeg's name for the format.
     format: String,
@@ -74,11 +77,16 @@ impl Request {
 
     /// The filters that give every frame the first one's size and this format.
     pub(super) fn filters(&self, picture: &Picture) -> String {
-        // ffmpeg leaves the levels alone when it is told that they are in its format's usual range.
+        // ffmpeg leaves the levels alone when it takes them to be in their format's usual range.
         let is_yuv = matches!(self.layout.model, Model::YCbCr { .. });
-        let usual = if is_yuv && !picture.format.starts_with("yuvj") { "limited" } else { "full" };
+        let is_limited = is_yuv && !picture.format.starts_with("yuvj");
+        let usual = if is_limited { Range::Limited } else { Range::Full };
+        let is_usual = picture.range.is_none_or(|range| range == usual);
+        let relabel = if is_usual { String::new() } else { format!("setrange={usual},") };
+        // The height is the same either way, but `print` also logs it as a warning.
         let (width, height) = (picture.size.width(), picture.size.height());
-        format!("setrange={usual},scale={width}:{height}:out_range={usual},format={}", self.format)
+        let told = format!("if(eq(iw,{width})*eq(ih,{height}),{height},print({height},{WARNING}))");
+        format!("{relabel}scale=w={width}:h='{told}':out_range={usual},format={}", self.format)
     }
 }
 

@@ -11,6 +11,14 @@ use crate::input::decoding::{Context, Range, Topic};
 use crate::input::error::Fault;
 use crate::input::grey;
 
+const RANGES: [(&str, Range); 2] = [("tv", Range::Limited), ("pc", Range::Full)];
+/// The shares of red, green and blue in the luma, where they are not BT.601's.
+const MATRICES: [(&str, [f32; 3]); 3] = [
+    ("bt709", [0.2126, 0.7152, 0.0722]),
+    ("bt2020", [0.2627, 0.678, 0.0593]),
+    ("smpte240m", [0.212, 0.701, 0.087]),
+];
+
 /// Which streams are read, and how.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Choice {
@@ -112,17 +120,12 @@ impl Picture {
             own.flat_map(|line| line.split_whitespace()).find_map(|word| word.strip_prefix(name))
         };
         let (Some(format), Some(size)) = (field("fmt:"), field("s:")) else { return Ok(None) };
-        let range = match field("color_range:") {
-            Some("tv") => Some(Range::Limited),
-            Some("pc") => Some(Range::Full),
-            _ => None,
-        };
-        let weights = match field("color_space:") {
-            Some("bt709") => [0.2126, 0.7152, 0.0722],
-            Some("bt2020nc" | "bt2020c") => [0.2627, 0.678, 0.0593],
-            Some("smpte240m") => [0.212, 0.701, 0.087],
-            _ => grey::BT_601,
-        };
+        // Another thread's message may be printed right after a value.
+        let says = |name, value| field(name).is_some_and(|found: &str| found.starts_with(value));
+        let range = RANGES.into_iter().find(|(name, _)| says("color_range:", *name));
+        let range = range.map(|(_, range)| range);
+        let matrix = MATRICES.into_iter().find(|(name, _)| says("color_space:", *name));
+        let weights = matrix.map_or(grey::BT_601, |(_, weights)| weights);
         Ok(Some(Self { size: size.parse()?, format: format.to_owned(), range, weights }))
     }
 }
@@ -146,7 +149,7 @@ impl Probe {
 }
 
 fn describe(path: &Path, choice: Choice) -> Result<Vec<String>, Fault> {
-    let mut command = process::reading(path, choice.decoder);
+    let mut command = process::reading(path, choice.decoder, "info");
     command.args(["-map", &choice.specifier(), "-frames:v", "1", "-vf", "showinfo"]);
     let (mut process, mut output) = Process::start(command.args(["-f", "null", "-"]))?;
     io::copy(&mut output, &mut io::sink())?;

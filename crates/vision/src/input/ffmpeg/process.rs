@@ -15,8 +15,10 @@ const CONTAINERS: &str =
 /// Errors that are about notes beside the picture, and leave its pixels whole. Many webcams write
 /// an empty note in each JPEG.
 const HARMLESS: [&str; 2] = ["unable to decode APP fields", "SEI type"];
-/// How versions before 7, and later ones, say that a frame is unlike the one before.
-const CHANGES: [&str; 2] = ["frame changed from size", "Reconfiguring filter graph"];
+/// The warning for a gap in a transport stream's count of its packets.
+const GAP: &str = "Packet corrupt";
+/// The warning for a frame that the decoder has patched up.
+const PATCHED: &str = "corrupt decoded frame";
 const MAX_LINE: u64 = 4096;
 /// The most lines of a description that are kept.
 const MAX_LINES: usize = 4096;
@@ -44,10 +46,11 @@ pub(super) fn ask(question: &[&str]) -> Result<String, Fault> {
     Ok(String::from_utf8_lossy(&answer.stdout).into_owned())
 }
 
-/// The start of a command that reads this file, with this decoder in place of ffmpeg's choice.
-pub(super) fn reading(path: &Path, decoder: Option<&str>) -> Command {
+/// The start of a command that reads this file, with this decoder in place of ffmpeg's choice. It
+/// logs from `level` up, and names each line's level.
+pub(super) fn reading(path: &Path, decoder: Option<&str>, level: &str) -> Command {
     let mut command = command();
-    command.args(["-nostats", "-loglevel", "repeat+level+info", "-xerror"]);
+    command.args(["-nostats", "-loglevel", &format!("repeat+level+{level}")]);
     command.args(["-protocol_whitelist", "file", "-format_whitelist", CONTAINERS]);
     if let Some(decoder) = decoder {
         command.args(["-c:v", decoder]);
@@ -67,8 +70,9 @@ pub(super) fn reading(path: &Path, decoder: Option<&str>) -> Command {
 pub(super) struct Log {
     /// Its first lines of information.
     pub(super) lines: Vec<String>,
-    /// Whether the frames changed their size or format on the way.
-    pub(super) has_changes: bool,
+    /// Whether a frame had to be scaled, which the filters tell by printing a bare number.
+    pub(super) has_scaled: bool,
+    pub(super) has_gap: bool,
     first_error: Option<String>,
     /// The first line with no level, such as the system's when ffmpeg lacks a library.
     first_stray: Option<String>,
@@ -91,15 +95,18 @@ impl Log {
         while let Some((label, text)) = rest.strip_prefix('[').and_then(|r| r.split_once("] ")) {
             match label {
                 "info" => {
-                    self.has_changes |= CHANGES.iter().any(|change| text.contains(change));
                     if self.lines.len() < MAX_LINES {
                         self.lines.push(text.to_owned());
                     }
                     return;
                 }
-                "warning" => return,
+                "warning" if !text.contains(PATCHED) => {
+                    self.has_scaled |= text.parse::<f64>().is_ok();
+                    self.has_gap |= text.starts_with(GAP);
+                    return;
+                }
                 "error" if HARMLESS.iter().any(|harmless| text.starts_with(harmless)) => return,
-                "error" | "fatal" | "panic" => {
+                "warning" | "error" | "fatal" | "panic" => {
                     self.first_error.get_or_insert_with(|| one_line(text));
                     return;
                 }

@@ -123,7 +123,7 @@ fn jpeg(tables: &[u8], stored: &[u8], width: usize) -> Result<Vec<u8>, Fault> {
         (Some(tables), Some(picture)) => [tables, picture].concat(),
         _ => stored.to_vec(),
     };
-    let decoded = jpeg::decode(&joined, true)?;
+    let decoded = jpeg::decode(&joined, jpeg::Wanted::Stored)?;
     if decoded.size.width() != width {
         return Err(Fault::damaged("a strip or tile has the wrong width"));
     }

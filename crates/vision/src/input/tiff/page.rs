@@ -16,6 +16,9 @@ use crate::input::picture;
 
 const WHITE_IS_ZERO: usize = 0;
 const PALETTE: usize = 3;
+/// A table of false colours sweeps each colour's range a few times. A palette that was fitted to a
+/// photograph jumps about, and covers it dozens of times.
+const MAX_SWEEPS: f64 = 24.0;
 
 const UNSPECIFIED: u64 = 0;
 const UNASSOCIATED_ALPHA: u64 = 2;
@@ -109,7 +112,16 @@ fn colour(
     context: &mut Context,
 ) -> Result<Colour, Fault> {
     match tags.one(tags::PHOTOMETRIC, 1)? {
-        PALETTE if description.is_of_measurements() => Ok(Colour::Grey),
+        PALETTE if description.is_of_measurements() => {
+            let map = tags.list(tags::COLOUR_MAP)?;
+            let jumps: f64 = map.windows(2).map(|two| two[0].abs_diff(two[1]) as f64).sum();
+            if jumps > MAX_SWEEPS * f64::from(u16::MAX) {
+                let text = "its stored values are tracked, though its palette looks like a \
+                            photograph's: save it as RGB to track its colours";
+                context.warn(Topic::Palette, text);
+            }
+            Ok(Colour::Grey)
+        }
         WHITE_IS_ZERO if description.is_imagej() => {
             let text = "is shown inverted in ImageJ, but its stored values are tracked: use \
                         --invert for what looks bright there";
