@@ -15,7 +15,9 @@ impl Description {
     pub(super) fn read(tags: &mut Tags<'_>, is_first: bool) -> Result<Option<Self>, Fault> {
         let text =
             String::from_utf8_lossy(&tags.bytes(tags::DESCRIPTION)?).replace([' ', '\0'], "");
-        let is_from_tifffile = tags.bytes(tags::SOFTWARE)?.starts_with(b"tifffile");
+        // A broken name of the writer is no reason to refuse its pixels.
+        let is_from_tifffile =
+            tags.bytes(tags::SOFTWARE).is_ok_and(|name| name.starts_with(b"tifffile"));
         let description = Self { text, is_from_tifffile };
         Ok((is_first || description.shape().is_some()).then_some(description))
     }
