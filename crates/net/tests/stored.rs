@@ -93,6 +93,50 @@ fn bundles_and_messages_of_version_1_still_close_the_loop() -> Result {
     Ok(())
 }
 
+/// The first release reads the byte after a ciphertext's level as a flag, and then one figure for
+/// its noise. Its own reply to the same pieces says what that figure should be.
+#[test]
+fn a_reply_is_in_the_form_that_the_first_release_reads() -> Result {
+    const IDENTITIES: usize = 32;
+    for name in ["bfv", "ckks"] {
+        let server = Server::read(&mut share(&golden(name, "server")?)?, Security::Unchecked)?;
+        let actuator =
+            Actuator::read(&mut share(&golden(name, "actuator")?)?, Security::Unchecked)?;
+        let (plan, mut pieces, mut replies) = (server.plan(), Vec::new(), Vec::new());
+        let up = messages(&golden(name, "from-camera")?, plan, Role::Camera);
+        for message in
+            up.into_iter().chain(messages(&golden(name, "from-server")?, plan, Role::Server))
+        {
+            match message {
+                Message::Piece(piece) => pieces.push(piece),
+                Message::Reply(reply) => replies.push(reply.to_bytes()?),
+                _ => {}
+            }
+        }
+        let (released, today) = (&replies[0], answer(&server, &pieces)?.to_bytes()?);
+        assert_eq!(actuator.decrypt(&Reply::from_bytes(&today, plan)?)?.sum, 40);
+
+        let parts = |file: &[u8]| -> Result<Vec<_>> {
+            let mut input = Reader::open(file)?;
+            let part = |_| {
+                let mut fields = input.clone();
+                input.object::<vfc_scheme::Ciphertext>(plan.params())?;
+                fields.raw(IDENTITIES)?;
+                let shape = (fields.u8()?, fields.flag()?, fields.f64()?, fields.f64()?);
+                Ok((shape, fields.f64()?))
+            };
+            (0..=plan.inputs()).map(part).collect()
+        };
+        for ((shape, figure), (old_shape, old_figure)) in
+            parts(&today)?.iter().zip(parts(released)?)
+        {
+            assert_eq!(*shape, old_shape, "{name}");
+            assert!(name == "ckks" || (figure - old_figure).abs() < 2.0, "{figure}, {old_figure}");
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn bundles_with_a_controller_and_a_readout_still_close_the_loop() -> Result {
     for name in WITH_MEMORY {

@@ -7,7 +7,7 @@
 use super::size::GUARANTEE;
 use super::{Reader, Writer, invalid};
 use crate::guarantee::sources::log_unit;
-use crate::guarantee::{BfvBound, CkksBound, Random};
+use crate::guarantee::{BfvBound, CkksBound, Random, tails};
 use crate::logs::log_sum;
 use crate::range::Range;
 use crate::{Guarantee, KeyKind, Packing, Params, Result};
@@ -68,16 +68,38 @@ impl Guarantee {
         fresh.into_iter().find(|(_, fresh)| *fresh == self.bfv).map(|(whole, _)| whole)
     }
 
+    /// The first form's figure for a result that will only be decrypted.
+    ///
+    /// The first release takes that figure for white noise, and later ones [`split`] it. This one
+    /// leaves the warier of the two readers with the true budget, so neither refuses a sound result.
+    pub(super) fn result_figure(&self) -> Random {
+        let (params, white) = (&self.params, self.bfv.white);
+        if params.is_ckks() {
+            return Random { log_deviation: 0.0, ..Random::ZERO };
+        }
+        let log_bound = self.bfv.log_bound(params);
+        let log_tail = tails::log_coefficient(params, white.key_power, white.mask_power);
+        let as_white = Random { log_deviation: log_bound - log_tail, ..white };
+        let excess = split(params, self.level, as_white).log_bound(params) - log_bound;
+        Random { log_deviation: as_white.log_deviation - excess.max(0.0), ..white }
+    }
+
+    /// Writes the first form, with `whole` as its figure for BFV.
+    pub(super) fn write_first_form(&self, whole: Random, out: &mut Writer) {
+        let Self { packing, level, scale, range, ckks, .. } = *self;
+        out.u8(level as u8).flag(packing == Packing::Coefficients);
+        out.f64(scale).f64(range.magnitude()).f64(whole.log_deviation);
+        out.u32(whole.key_power.into()).u32(whole.mask_power.into());
+        out.f64(ckks.slot).f64(ckks.spread).f64(ckks.bias);
+    }
+
     pub(super) fn write(&self, out: &mut Writer) {
+        if let Some(whole) = self.first_form() {
+            return self.write_first_form(whole, out);
+        }
         let Self { params: _, packing, level, scale, range, mut bfv, ckks } = *self;
         let form = if packing == Packing::Coefficients { COEFFICIENTS } else { 0 };
         out.u8(level as u8);
-        if let Some(whole) = self.first_form() {
-            out.u8(form).f64(scale).f64(range.magnitude()).f64(whole.log_deviation);
-            out.u32(whole.key_power.into()).u32(whole.mask_power.into());
-            out.f64(ckks.slot).f64(ckks.spread).f64(ckks.bias);
-            return;
-        }
         out.u8(form | SECOND_FORM).f64(range.low).f64(range.high);
         if self.params.is_ckks() {
             out.f64(scale).u64(0).f64(ckks.slot).f64(ckks.spread).f64(ckks.bias);

@@ -28,9 +28,13 @@ impl Writer {
     /// # Errors
     /// [`Error::Transparent`](crate::Error::Transparent) if its mask is zero.
     pub fn object(&mut self, object: &impl Stored) -> Result<&mut Self> {
+        self.identities(object);
+        object.write(self).map(|()| self)
+    }
+
+    pub(super) fn identities(&mut self, object: &impl Stored) {
         let (params, key) = object.owner();
         self.raw(&params.id().0).raw(&key.0.to_le_bytes());
-        object.write(self).map(|()| self)
     }
 }
 

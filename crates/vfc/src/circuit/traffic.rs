@@ -62,9 +62,10 @@ impl Cipher {
         }
     }
 
+    /// Appends a part of a reply, which an actuator of any release can read.
     pub(crate) fn write<'a>(&self, out: &'a mut Writer) -> vfc_scheme::Result<&'a mut Writer> {
         match self {
-            Self::Slots(x) => out.object(x),
+            Self::Slots(x) => out.result(x),
             Self::Block(x) => out.object(x),
             Self::Sample(x) => out.object(x),
         }
