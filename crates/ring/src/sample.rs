@@ -6,7 +6,7 @@ use std::hint::black_box;
 
 use zeroize::{Zeroize, Zeroizing};
 
-use crate::backend::words;
+use crate::backend::{forks, words};
 use crate::buffer::Buffer;
 use crate::gaussian::{STRIDE, Tails};
 use crate::ring::Cost;
@@ -18,6 +18,9 @@ use crate::{Backend, Error, Form, Gaussian, Integers, Modulus, Poly, Result, Rin
 /// It erases its key as it goes, so a copy of its state tells nothing of what it has drawn. It
 /// cannot be cloned, since a copy would repeat its output; [`fork`](Self::fork) makes an
 /// independent one. Its samplers have no branch or index that depends on what they draw.
+///
+/// In a child made by the system's `fork()` it takes a new key from the operating system, and
+/// panics if there is none to be had. One [for a study](Self::for_study) goes on as its seed says.
 pub struct Sampler(Source);
 
 enum Source {
@@ -32,6 +35,7 @@ impl Sampler {
     /// # Errors
     /// If the operating system gives no randomness.
     pub fn from_os() -> Result<Self> {
+        forks::watch().map_err(|error| Error::Entropy(error.to_string()))?;
         let ratchet = Ratchet::new(|seed| getrandom::fill(seed));
         Ok(Self(Source::Secret(ratchet.map_err(|error| Error::Entropy(error.to_string()))?)))
     }

@@ -5,6 +5,7 @@ use aes::cipher::{Array, BlockCipherEncrypt, KeyInit};
 use zeroize::{Zeroize, Zeroizing};
 
 use crate::Backend;
+use crate::backend::forks;
 #[cfg(target_arch = "x86_64")]
 use crate::backend::vaes::RoundKeys;
 
@@ -72,6 +73,8 @@ pub(crate) struct Ratchet {
     /// Unused output from `used` on, and zeros before it; the last four words pass on the next key.
     ahead: [u64; AHEAD + 4],
     used: usize,
+    /// The [count of forks](forks::count) in the process that the key belongs to.
+    forks: usize,
 }
 
 /// Runs `work` in a stack frame of its own, and wipes that.
@@ -91,12 +94,31 @@ impl Ratchet {
         without_trace(|| {
             let mut seed = Zeroizing::new([0; 32]);
             draw(&mut seed)?;
-            Ok(Box::new(Self { stream: Stream::new(&seed, 0), ahead: [0; AHEAD + 4], used: AHEAD }))
+            let stream = Stream::new(&seed, 0);
+            Ok(Box::new(Self { stream, ahead: [0; AHEAD + 4], used: AHEAD, forks: forks::count() }))
         })
+    }
+
+    /// Drops the key and the words that a forked child shares with its parent, and takes a new key
+    /// from the operating system.
+    #[cold]
+    fn leave_parent(&mut self) {
+        without_trace(|| {
+            let mut seed = Zeroizing::new([0; 32]);
+            // Going on without it would reuse the parent's masks and errors.
+            getrandom::fill(&mut *seed).expect("the system gave randomness before the fork");
+            self.stream = Stream::new(&seed, 0);
+        });
+        self.ahead.zeroize();
+        self.used = AHEAD;
+        self.forks = forks::count();
     }
 
     /// Fills an even number of words.
     pub(crate) fn fill(&mut self, out: &mut [u64]) {
+        if self.forks != forks::count() {
+            self.leave_parent();
+        }
         if out.len() > AHEAD - self.used {
             return without_trace(|| {
                 self.stream.fill(out);

@@ -13,6 +13,7 @@ mod avx2;
 mod avx512;
 pub(crate) mod dot;
 mod field;
+pub(crate) mod forks;
 #[cfg(all(test, target_arch = "x86_64"))]
 mod model;
 pub(crate) mod ntt;
