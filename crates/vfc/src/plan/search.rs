@@ -9,7 +9,7 @@ use crate::circuit::{Method, Setup};
 use crate::gain::Gain;
 use crate::security::SPARSE_CAVEAT;
 use crate::settings::{Encryption, SchemeKind};
-use crate::task::{Task, default_precision};
+use crate::task::{Task, public_precision};
 use crate::{Error, Result};
 
 /// The widest primes that the fast multipliers take, and the widest worth using at all.
@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
             ));
         }
         let mut task = method.admit(task)?;
-        let precision = wishes.precision.unwrap_or(default_precision(gain));
+        let precision = wishes.precision.unwrap_or(public_precision(gain, wishes));
         let delta = if ckks { 1 } else { wishes.delta.unwrap_or(task.delta_for(precision)) };
         task.check_delta(delta)?;
         let demanded = wishes.precision.filter(|_| strict);

@@ -13,7 +13,8 @@ use crate::settings::Encryption;
 use crate::{Error, Result};
 
 /// The largest error in u that a plan allows unless told otherwise, for a gain above 1/8. A
-/// smaller row gives u in other units than pixels, and is allowed this times its own size.
+/// smaller row gives u in other units than pixels, and is allowed this times its own size. A
+/// declared `gain_bound` stands for the size of every row.
 pub const DEFAULT_PRECISION: f64 = 0.01;
 /// Up to this a gain is small, and gives u in other units than pixels.
 const SMALL_GAIN: f64 = 0.125;
@@ -82,6 +83,15 @@ pub(crate) fn default_precision(gain: &Gain) -> f64 {
     DEFAULT_PRECISION * gain.rows().iter().map(scale).fold(1.0, f64::min)
 }
 
+/// The same for a plan that a server will see. A declared bound stands in for the gain, since Δ and
+/// the scale would otherwise tell the size of its smallest row.
+pub(crate) fn public_precision(gain: &Gain, wishes: &Encryption) -> f64 {
+    match wishes.gain_bound {
+        Some(bound) => DEFAULT_PRECISION * scale_of(power_above(bound, 0.0)),
+        None => default_precision(gain),
+    }
+}
+
 /// The paper's rounding, ⌊x + 1/2⌋.
 fn round(x: f64) -> f64 {
     (x + 0.5).floor()
@@ -92,7 +102,8 @@ impl Task {
     ///
     /// Bounds that `wishes` does not declare are rounded up to powers of two, so they reveal little.
     /// The gain's is at least 1 if the gain is above 1/8, and the offset's is at least that of a
-    /// set-point at the frame's corner.
+    /// set-point at the frame's corner. A declared bound on the offset gives the task a third
+    /// column, so that it does not tell whether the gain has one.
     ///
     /// # Errors
     /// If the gain exceeds a declared bound.
@@ -101,7 +112,7 @@ impl Task {
         let gain_bound = wishes.gain_bound.unwrap_or(power_above(slope, scale_of(slope)));
         let corner = gain_bound * frame.origin().iter().sum::<usize>() as f64;
         let usual = power_above(offset.max(corner), scale_of(gain_bound));
-        let offset_bound = gain.has_set_point().then(|| wishes.offset_bound.unwrap_or(usual));
+        let offset_bound = wishes.offset_bound.or(gain.has_set_point().then_some(usual));
         let task = Self { gain_bound, offset_bound, ..Self::bare(frame, depth, gain.rows().len()) };
         task.admit(gain).map(|()| task)
     }
