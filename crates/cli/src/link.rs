@@ -8,6 +8,7 @@ use vfc_net::{Bundle, Role};
 use vfc_scheme::Security;
 
 use crate::failure::{Failure, Outcome};
+use crate::log::Log;
 use crate::{interrupt, report};
 
 /// Where a server listens, and its clients look for it, unless they are told otherwise.
@@ -42,15 +43,10 @@ impl RoleFlags {
     }
 
     /// Sends the log to standard error, and makes SIGINT and SIGTERM a request to stop.
-    pub fn start(&self) -> Outcome {
+    pub fn start(&self) -> Outcome<Log> {
         let level = if self.quiet { tracing::Level::WARN } else { tracing::Level::INFO };
-        let log = tracing_subscriber::fmt().with_max_level(level).with_target(false);
-        // A log that nobody reads any more is no reason to stop a control loop.
-        log.with_writer(io::stderr)
-            .log_internal_errors(false)
-            .try_init()
-            .map_err(Failure::other)?;
-        interrupt::catch()
+        let log = Log::start(level)?;
+        interrupt::catch().map(|()| log)
     }
 }
 

@@ -6,6 +6,7 @@ mod flags;
 mod input;
 mod interrupt;
 mod link;
+mod log;
 mod number;
 mod readout;
 mod report;

@@ -33,6 +33,7 @@ mod clock;
 mod error;
 mod files;
 mod inspect;
+mod line;
 mod link;
 pub mod plant;
 mod provision;

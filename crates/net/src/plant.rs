@@ -1,6 +1,6 @@
 //! A simulated plant and scene, in the place of a lab's driver and camera.
 
-use std::io::{BufRead, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 
 use serde::{Deserialize, Serialize};
 use vfc::frame::Frame;
@@ -8,6 +8,7 @@ use vfc::readout::Channel;
 use vfc::scenario::Scenario;
 use vfc::trajectory::Simulation;
 
+use crate::line::{WIDE_COUNT, WIDEST_NUMBER, padded};
 use crate::{Error, Result};
 
 /// The longest line of input, in bytes.
@@ -34,6 +35,25 @@ pub struct Record {
     /// Where y(k) should be. It is empty if the scenario names no set-point.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub setpoint: Vec<f64>,
+}
+
+impl Record {
+    /// This step as a line of JSON, padded with spaces so that its length tells nothing of the
+    /// values. A log that fills up stalls the loop, and the server can see when.
+    ///
+    /// # Errors
+    /// None for a record that [`run`] made.
+    pub fn padded_line(&self) -> io::Result<Vec<u8>> {
+        let widest = |values: &[f64]| vec![WIDEST_NUMBER; values.len()];
+        let widest = Self {
+            k: self.k.max(WIDE_COUNT as usize),
+            y: widest(&self.y),
+            u: widest(&self.u),
+            status: Some("out_of_range".into()),
+            setpoint: widest(&self.setpoint),
+        };
+        Ok(padded(self, &widest)?)
+    }
 }
 
 /// Writes a first frame as PGM, then one for each of the actuator's `lines`, until they end or the

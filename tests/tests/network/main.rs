@@ -7,6 +7,7 @@ mod commands;
 mod driver;
 mod failures;
 mod impostor;
+mod logs;
 mod memory;
 mod readout;
 mod rig;

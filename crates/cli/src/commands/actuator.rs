@@ -61,7 +61,8 @@ impl Args {
         options.safe_input = self.safe_input.unwrap_or(options.safe_input);
         (options.grace, options.backlog, options.timing) =
             (span(self.grace), self.backlog, self.timing);
-        self.role.start()?;
+        let log = self.role.start()?;
+        options.log_is_detached = log.is_apart_from_stdout();
         let actuator = Actuator::start(bundle, &self.connect, options)?;
         Ok(actuator.drive(unbuffered_stdout()?, self.steps, interrupt::is_asked)?)
     }

@@ -16,7 +16,7 @@ use crate::{interrupt, number, report};
 /// the newest frame wins.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  vfc camera keys/camera frames/\n  ffmpeg -f v4l2 -i /dev/video0 -pix_fmt gray -f yuv4mpegpipe - | vfc camera keys/camera --range full --connect server.example:7450 -"
+    after_help = "Examples:\n  vfc camera keys/camera frames/\n  ffmpeg -f v4l2 -i /dev/video0 -fps_mode passthrough -pix_fmt gray -f yuv4mpegpipe - | vfc camera keys/camera --range full --connect server.example:7450 -"
 )]
 pub struct Args {
     /// The loop's `camera` file
@@ -50,7 +50,7 @@ impl Args {
         } else {
             Pace::for_inputs(&self.input, self.in_flight)
         };
-        self.role.start()?;
+        let _log = self.role.start()?;
         let frames = self.decoding.frames(&self.input);
         let counts = camera::run_frames(bundle, &self.connect, frames, pace, interrupt::is_asked)?;
         if self.json {

@@ -33,9 +33,13 @@ impl Args {
             ));
         }
         let log = |record: &Record| {
-            if let Some(Ok(line)) = self.log.then(|| serde_json::to_string(record)) {
+            if let Some(Ok(mut line)) = self.log.then(|| record.padded_line()) {
+                // On a screen the padding would wrap into empty rows.
+                if io::stderr().is_terminal() {
+                    line = [line.trim_ascii_end(), b"\n"].concat();
+                }
                 // One write keeps the line whole among the other roles' logs, and none is vital.
-                let _ = io::stderr().write_all((line + "\n").as_bytes());
+                let _ = io::stderr().write_all(&line);
             }
         };
         Ok(vfc_net::plant::run(&scenario, io::stdin().lock(), unbuffered_stdout()?, log)?)

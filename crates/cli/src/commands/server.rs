@@ -33,7 +33,7 @@ impl Args {
     pub fn run(self) -> Outcome {
         let bundles = self.bundles.iter().map(|path| self.role.load(path, Role::Server));
         let server = Server::bind(bundles.collect::<Outcome<_>>()?, &self.listen)?;
-        self.role.start()?;
+        let _log = self.role.start()?;
         if self.json {
             report::json(&serde_json::json!({ "address": server.address() }))?;
         } else {

@@ -7,6 +7,7 @@
 
 use std::collections::VecDeque;
 
+use super::grid::Grid;
 use super::options::Timing;
 use crate::wire::Stamp;
 
@@ -26,12 +27,14 @@ pub(super) struct Cadence {
     is_regular: bool,
     /// The last frame that made a step.
     last: Option<Stamp>,
+    /// Where that step stands on the period's clock.
+    grid: Grid,
     is_recorded: bool,
     /// The steps made since with no frame, and when the last of them was.
     missed: (i64, i64),
     /// Whether the deadline has passed since.
     is_expired: bool,
-    /// When the last reply came, or would have.
+    /// When the last step's reply came, or would have if its frame had been on the beat.
     beat: i64,
 }
 
@@ -45,6 +48,7 @@ impl Cadence {
             errors: VecDeque::new(),
             is_regular: false,
             last: None,
+            grid: Grid::new(period, 0),
             is_recorded: false,
             missed: (0, 0),
             is_expired: false,
@@ -102,26 +106,34 @@ impl Cadence {
         (self.beat, self.is_recorded) = (self.beat.max(arrived), is_recorded);
         let ((missed, when), last) = (self.missed, self.last.unwrap_or(stamp));
         let span = stamp.taken - last.taken;
-        let periods = (span + self.period / 2).div_euclid(self.period);
-        let frames = match stamp.frame.checked_sub(last.frame).filter(|_| stamp.run == last.run) {
-            Some(frames) => i64::try_from(frames).unwrap_or(i64::MAX),
-            None => missed + 1,
-        };
-        let (steps, is_late) = match self.timing() {
+        let periods = self.grid.steps_to(stamp.taken);
+        let counted = stamp.frame.checked_sub(last.frame).filter(|_| stamp.run == last.run);
+        let frames = counted.map_or(missed + 1, |frames| i64::try_from(frames).unwrap_or(i64::MAX));
+        let timing = self.timing();
+        let (steps, is_late) = match timing {
             Timing::Clock => (periods, periods <= missed),
             Timing::Auto => {
-                (periods.min(frames), missed > 0 && stamp.taken < when - self.patience / 2)
+                // A camera that has restarted did not count the time that it was away.
+                let steps = if counted.is_some() { periods.min(frames) } else { periods };
+                (steps, missed > 0 && stamp.taken < when - self.patience / 2)
             }
             Timing::Frames => (frames, false),
         };
-        if self.last.is_some() {
+        let is_first = self.last.is_none();
+        if !is_first {
             if is_late && !self.is_expired {
                 return None;
             }
             self.note(span.saturating_sub(frames.saturating_mul(self.period)));
         }
+        if timing == Timing::Clock && !is_first {
+            self.grid.advance(stamp.taken, span);
+            self.beat = arrived - (stamp.taken - self.grid.last());
+        } else {
+            self.grid = Grid::new(self.period, stamp.taken);
+        }
         (self.last, self.missed, self.is_expired) = (Some(stamp), (0, 0), false);
-        Some((steps - 1 - missed).max(0).unsigned_abs())
+        Some(if is_first { 0 } else { (steps - 1 - missed).max(0).unsigned_abs() })
     }
 
     /// Jitter cancels in the sum of the intervals' errors, and another rate adds up. It takes more
@@ -240,7 +252,73 @@ mod tests {
 
     #[test]
     fn another_rate_is_noticed_when_the_clock_was_asked_for() {
-        assert!(after(Timing::Clock, |frame| 83 * frame).is_off_beat());
+        let mut cadence = Cadence::new(Timing::Clock, 100, 3000);
+        (0..30).for_each(|frame| _ = admit(&mut cadence, frame, 83 * frame.cast_signed()));
+        assert!(cadence.is_off_beat());
+    }
+
+    /// The steps, and the lines among them, that these frames lead to.
+    fn run(cadence: &mut Cadence, stamps: impl Iterator<Item = Stamp>) -> (i64, i64) {
+        let (mut lines, mut made_up) = (0, 0);
+        for stamp in stamps {
+            let arrived = stamp.taken + 1500;
+            while let Some(due) = cadence.due(Some(0), NEVER).filter(|&due| due < arrived) {
+                cadence.hold(due);
+                lines += 1;
+            }
+            if let Some(owed) = cadence.admit(stamp, arrived, false) {
+                lines += 1;
+                made_up += owed.cast_signed();
+            }
+        }
+        (lines + made_up, lines)
+    }
+
+    /// A camera's frames from `start` until `end` seconds, each up to 2 ms late.
+    fn film(run: u64, hertz: f64, start: f64, end: f64) -> impl Iterator<Item = Stamp> {
+        (0..=((end - start) * hertz) as u64).map(move |frame| {
+            let jitter = (frame * frame * 7919 % 2003).cast_signed();
+            let taken = ((start + frame as f64 / hertz) * 1e6) as i64 + jitter;
+            Stamp { run, frame, session: 9, taken }
+        })
+    }
+
+    #[test]
+    fn on_the_clock_there_are_fifty_steps_and_lines_a_second_at_any_frame_rate() {
+        for hertz in
+            [7.0, 24.0, 25.0, 29.97, 30.0, 33.3, 40.0, 45.0, 49.5, 50.0, 51.0, 60.0, 100.0, 144.0]
+        {
+            let mut cadence = Cadence::new(Timing::Clock, 20_000, 1_000_000);
+            let (steps, lines) = run(&mut cadence, film(1, hertz, 0.0, 100.0));
+            assert!((steps - 5001).abs() <= 2 && steps - lines <= 25, "{hertz}: {steps}, {lines}");
+        }
+    }
+
+    #[test]
+    fn a_camera_that_drifts_through_the_beat_loses_no_more_frames_than_it_gains() {
+        let mut cadence = Cadence::new(Timing::Clock, 20_000, 1_000_000);
+        let refused = film(1, 50.01, 0.0, 250.0)
+            .filter(|&stamp| cadence.admit(stamp, stamp.taken + 1500, false) != Some(0));
+        assert_eq!(refused.count(), 2);
+    }
+
+    #[test]
+    fn the_steps_keep_time_across_restarts() {
+        for hertz in [30.0, 50.0] {
+            let mut cadence = Cadence::new(Timing::Clock, 20_000, 1_000_000);
+            // Each run starts 0.4 of a period off the last one's beat.
+            let start = |run: u64| 1.508 * run as f64;
+            let runs = (0..=50).flat_map(|run| film(run, hertz, start(run), start(run) + 1.001));
+            let (steps, _) = run(&mut cadence, runs);
+            assert!((steps - 3821).abs() <= 2, "{hertz}: {steps}");
+        }
+    }
+
+    #[test]
+    fn a_restart_counts_as_its_time_even_if_frames_keep_none() {
+        let mut cadence = after(Timing::Auto, |frame| 167 * frame);
+        let restarted = Stamp { run: 2, frame: 0, session: 9, taken: 20 * 167 + 900 };
+        assert_eq!(cadence.admit(restarted, restarted.taken + 10, false), Some(8));
     }
 
     #[test]

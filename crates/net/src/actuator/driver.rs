@@ -23,12 +23,6 @@ pub(super) struct Driver {
     backlog: usize,
 }
 
-fn line(output: &Output) -> io::Result<Vec<u8>> {
-    let mut line = serde_json::to_vec(output)?;
-    line.push(b'\n');
-    Ok(line)
-}
-
 impl Driver {
     pub(super) fn new(output: File, backlog: usize) -> Self {
         #[cfg(unix)]
@@ -52,7 +46,7 @@ impl Driver {
     }
 
     pub(super) fn write(&mut self, output: &Output) -> io::Result<()> {
-        let line = line(output)?;
+        let line = output.line()?;
         self.lengths.truncate(self.backlog - 1);
         self.lengths.push_front(line.len() as u64);
         self.output.write_all(&line)
@@ -60,7 +54,7 @@ impl Driver {
 
     /// Writes the last line whatever the backlog, on a thread that a full pipe can keep for ever.
     pub(super) fn finish(mut self, output: &Output) -> Result<()> {
-        let (line, (post, written)) = (line(output)?, mpsc::channel());
+        let (line, (post, written)) = (output.line()?, mpsc::channel());
         thread::Builder::new().spawn(move || post.send(self.output.write_all(&line)))?;
         Ok(written.recv_timeout(LAST_CALL).map_err(|_| Error::Unheard)??)
     }

@@ -12,7 +12,7 @@ use vfc::roles::{Reply, StateReply};
 use vfc_scheme::Sampler;
 
 use crate::client::Client;
-use crate::clock::{TICK, micros};
+use crate::clock::{TICK, micros, steady_now};
 use crate::link::Sender;
 use crate::threads::lock;
 use crate::wire::{MAX_IN_FLIGHT, Message, Stamp, unexpected};
@@ -91,7 +91,7 @@ fn departure(start: i64, slot: i64, now: i64) -> i64 {
 impl Mailbox {
     /// An empty mailbox with its courier, who works until the [`Inbox`] is dropped.
     pub(super) fn open() -> Result<(Arc<Self>, Inbox)> {
-        let (origin, mail) = (Instant::now(), Mutex::default());
+        let (origin, mail) = (steady_now(), Mutex::default());
         let mailbox = Arc::new(Self { origin, mail, news: Condvar::new(), errand: Condvar::new() });
         let inbox = Inbox { mailbox: mailbox.clone(), session: 0, stamp: None, is_recorded: false };
         let courier = mailbox.clone();
@@ -101,12 +101,17 @@ impl Mailbox {
 
     /// The actuator's clock.
     pub(super) fn now(&self) -> i64 {
-        micros(self.origin.elapsed())
+        micros(steady_now() - self.origin)
     }
 
     /// Since when there has been a connection.
     pub(super) fn linked(&self) -> Option<i64> {
         lock(&self.mail).link.as_ref().map(|(.., since)| *since)
+    }
+
+    /// Ends the connection now.
+    pub(super) fn hang_up(&self) {
+        lock(&self.mail).link.iter().for_each(|(link, ..)| link.close());
     }
 
     /// The next reply, once the state is back too; `None` if the clock shows `until` first.

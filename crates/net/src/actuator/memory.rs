@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tracing::warn;
+use vfc::config::short;
 use vfc::controller::Controller;
 use vfc::roles::{Regulator, Reply};
 use vfc::sequencer::{self, Observation};
@@ -14,8 +15,9 @@ use vfc::sequencer::{self, Observation};
 use super::cadence::Cadence;
 use super::guard::{Guard, Refusal};
 use super::mailbox::{Delivery, Mailbox};
-use super::options::Options;
+use super::options::{Options, Timing};
 use super::output::{Attempt, Conduct, Status, Step};
+use super::rate::RateWatch;
 use crate::clock::micros;
 use crate::{Error, Result};
 
@@ -29,6 +31,8 @@ pub(super) struct Memory {
     regulator: Regulator,
     mailbox: Arc<Mailbox>,
     cadence: Cadence,
+    timing: Timing,
+    rate: RateWatch,
     period: i64,
     /// How long after a step could start its request leaves.
     slot: i64,
@@ -47,6 +51,8 @@ pub(super) struct Memory {
     outage: u64,
     /// The last input, and whether it was the safe one.
     last: (Vec<f64>, bool),
+    /// Whether a limited state is logged when it happens, and not only at the end.
+    logs_at_once: bool,
     /// What has been warned of.
     counts: Counts,
 }
@@ -103,6 +109,8 @@ impl Memory {
             regulator,
             mailbox,
             cadence: Cadence::new(options.timing, period, deadline),
+            timing: options.timing,
+            rate: RateWatch::new(period),
             period,
             slot: (period / 4).clamp(1, USUAL_SLOT).max(REQUESTS_A_SLOT * fastest),
             started: 0,
@@ -113,6 +121,7 @@ impl Memory {
             stood: 0,
             outage: 0,
             last: (safe.clone(), true),
+            logs_at_once: options.log_is_detached,
             counts: Counts::default(),
         };
         memory.request(0).map(|()| memory)
@@ -131,20 +140,13 @@ impl Memory {
                 };
             };
             let Delivery { stamp, session, arrived, is_recorded, .. } = delivery;
-            let owed = guard.check(stamp, session, self.mailbox.now()).and_then(|()| {
-                self.cadence.admit(stamp, arrived, is_recorded).ok_or(Refusal::Stale)
-            });
-            match owed {
-                Ok(owed) => self.pending = Some((delivery, owed)),
-                Err(refusal) => return Ok(Attempt::Refused(refusal)),
+            if let Err(refusal) = guard.check(stamp, session, self.mailbox.now()) {
+                return Ok(Attempt::Refused(refusal));
             }
-            if self.cadence.is_off_beat() && !std::mem::replace(&mut self.counts.is_off_beat, true)
-            {
-                let hertz = 1e6 / self.period as f64;
-                warn!(
-                    "actuator: the controller is for {hertz:.4} frames a second; set the camera to that"
-                );
-            }
+            let owed = self.cadence.admit(stamp, arrived, is_recorded);
+            self.watch_rate(&delivery);
+            let Some(owed) = owed else { return Ok(Attempt::Refused(Refusal::Stale)) };
+            self.pending = Some((delivery, owed));
         }
         let Some(ready) = self.mailbox.ready(until)? else { return Ok(Attempt::Waited) };
         let Some((delivery, owed)) = self.pending.take() else { return Ok(Attempt::Waited) };
@@ -160,6 +162,35 @@ impl Memory {
         }
         let step = self.step(Some(&delivery.reply), start)?;
         Ok(Attempt::Made(step.answering(&delivery)))
+    }
+
+    /// Warns, once, of frames that do not come at the controller's rate.
+    fn watch_rate(&mut self, delivery: &Delivery) {
+        if self.counts.is_off_beat {
+            return;
+        }
+        let found = self.rate.note(delivery.stamp, delivery.arrived);
+        let hertz = short(1e6 / self.period as f64);
+        match (self.timing, found) {
+            (Timing::Auto, Some(rate)) if rate.is_own_pace && !delivery.is_recorded => warn!(
+                "actuator: frames come at {} a second, and the controller is for {hertz} frames a second, so it runs at the wrong speed; set the camera to that rate, or use --timing clock for a real plant or --timing frames for a simulated one",
+                short(rate.hertz)
+            ),
+            (Timing::Clock, found) if found.is_some() || self.cadence.is_off_beat() => warn!(
+                "actuator: the controller is for {hertz} frames a second; set the camera to that"
+            ),
+            _ => return,
+        }
+        self.counts.is_off_beat = true;
+    }
+
+    /// Logs in how many steps the state has been limited, if it has.
+    fn log_limits(&self) {
+        if let count @ 1.. = self.counts.limited {
+            warn!(
+                "actuator: the state was limited in {count} step(s); check the loop's stability, or provision a larger --state-bound"
+            );
+        }
     }
 
     /// Records a line that gave the safe input because the deadline had passed.
@@ -223,11 +254,8 @@ impl Memory {
         (0..stood).for_each(|_| drop(self.regulator.step(Observation::Missing)));
         self.request(start)?;
 
-        if is_notable(&mut self.counts.limited, limited.into()) {
-            let count = self.counts.limited;
-            warn!(
-                "actuator: the state was limited in {count} step(s); check the loop's stability, or provision a larger --state-bound"
-            );
+        if is_notable(&mut self.counts.limited, limited.into()) && self.logs_at_once {
+            self.log_limits();
         }
         if is_notable(&mut self.counts.stood, stood) {
             let count = self.counts.stood;
@@ -246,5 +274,13 @@ impl Memory {
             self.mailbox.post(&request.to_bytes()?, start, self.slot);
         }
         Ok(())
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        // The server is not to see how long the log takes.
+        self.mailbox.hang_up();
+        self.log_limits();
     }
 }

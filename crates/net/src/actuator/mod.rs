@@ -2,11 +2,13 @@
 
 mod cadence;
 mod driver;
+mod grid;
 mod guard;
 mod mailbox;
 mod memory;
 mod options;
 mod output;
+mod rate;
 
 use std::fs::File;
 use std::sync::Arc;
@@ -29,8 +31,6 @@ use crate::{Bundle, Result, Role};
 #[derive(Debug)]
 pub struct Actuator {
     role: roles::Actuator,
-    /// The controller, unless the gain is static.
-    memory: Option<Memory>,
     options: Options,
     guard: Guard,
     next_k: u64,
@@ -38,6 +38,9 @@ pub struct Actuator {
     is_recorded: bool,
     mailbox: Arc<Mailbox>,
     _connection: Connection,
+    /// The controller, unless the gain is static. It hangs up when it is dropped, so it comes after
+    /// the connection, which would otherwise dial again.
+    memory: Option<Memory>,
 }
 
 impl Actuator {
@@ -83,7 +86,8 @@ impl Actuator {
     /// true. However it ends, the last line is [`stopped`](Self::stopped).
     ///
     /// While the reader is [behind](Options::backlog) no step is taken, so what it reads after
-    /// catching up is fresh.
+    /// catching up is fresh. The server can see that stall, so lines are padded with spaces to one
+    /// length, whatever was decrypted.
     ///
     /// # Errors
     /// As for [`step`](Self::step), or if `output` fails or does not take the last line.

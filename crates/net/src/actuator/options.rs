@@ -35,6 +35,10 @@ pub struct Options {
     pub backlog: usize,
     /// When a controller with memory takes a frame for lost. A static gain waits for the deadline.
     pub timing: Timing,
+    /// Whether writing to the log can never hold up the actuator or take room from its lines. Only
+    /// then is a limited state logged at once: a stall would show the server what was decrypted.
+    /// Otherwise it is logged when the actuator is dropped.
+    pub log_is_detached: bool,
 }
 
 impl Options {
@@ -88,6 +92,7 @@ impl Default for Options {
             safe_input: vec![0.0],
             backlog: 16,
             timing: Timing::Auto,
+            log_is_detached: false,
         }
     }
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use vfc::frame::Frame;
 
 use crate::client::Client;
-use crate::clock::RemoteClock;
+use crate::clock::{RemoteClock, steady_now};
 use crate::link::{PULSE, SILENCE, Sender};
 use crate::threads::{POLL, lock};
 use crate::wire::{Message, Stamp, unexpected};
@@ -99,7 +99,7 @@ impl Shared {
     ) -> Result<()> {
         for (number, frame) in (0..).zip(frames) {
             // A source that has made just one frame is waiting for the loop to start.
-            let taken = (pace != Pace::EveryFrame && number > 0).then(Instant::now);
+            let taken = (pace != Pace::EveryFrame && number > 0).then(steady_now);
             let mut frame = frame?;
             read_out(&mut frame)?;
             let shot = Shot { number, frame: Arc::new(frame), taken };
@@ -151,7 +151,7 @@ impl State {
             self.in_flight.clear();
             (link.clone(), RemoteClock::new(session))
         });
-        clock.tick(time, Instant::now());
+        clock.tick(time, steady_now());
         (self.route, self.had_route) = (Some((link, clock)), true);
     }
 
@@ -174,7 +174,7 @@ impl State {
         if is_sent || self.in_flight.len() >= window {
             return None;
         }
-        let taken = clock.earliest(shot.taken.unwrap_or_else(Instant::now));
+        let taken = clock.earliest(shot.taken.unwrap_or_else(steady_now));
         let stamp = Stamp { run, frame: shot.number, session: clock.session, taken };
         self.in_flight.push_back(stamp);
         Some((link.clone(), stamp, shot.frame.clone()))
