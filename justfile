@@ -19,9 +19,9 @@ ci:
 python *flags:
     scripts/python.sh {{ flags }}
 
-# Check the public API against the last release
-compatible release="29fcb38":
-    scripts/compatible.sh {{ quote(release) }}
+# Run each release's roles and tests against today's code; name releases, or roles, tests or python, for less
+compatible *which:
+    scripts/compatible.sh {{ which }}
 
 # Format the code
 fmt:
