@@ -45,6 +45,18 @@ exceptions() {
     29fcb38)
         # It expects infinity from a diverged plant, which now stops at 1e15 and says `diverged`.
         echo an_unstable_plant_runs_to_the_end
+        # The rest ask for the opposite of what the tests of f4f81a2 do, so no code can pass both.
+        # Y4M with no range tag is limited, and is stretched.
+        echo y4m_luma_keeps_its_values_in_every_layout
+        echo a_live_frame_is_yielded_without_reading_ahead
+        # What was refused now works: PNG in a stream, a TIFF of several pages, and `x / 2`.
+        echo a_bad_stream_keeps_its_good_frames_and_ends_with_one_error
+        echo tiff_palettes_alpha_and_pages
+        echo errors_point_at_their_column
+        # The report has five charts, where it had three.
+        echo a_report_is_self_contained_and_keeps_text_as_text
+        # A small gain is no longer rounded to zero, so nothing warns of that.
+        echo a_loop_that_does_nothing_says_so
         ;;
     esac
 }
@@ -166,7 +178,8 @@ check_tests() {
     local packages=(--manifest-path "$copy/Cargo.toml" --workspace --features released-vfc-scheme/proptest)
     # This builds the release's command line, study and examples too. Its tests run today's binary.
     export CARGO_BIN_EXE_vfc=$current
-    cargo test "${packages[@]}" --no-fail-fast -- "${skipped[@]}"
+    # In the background or under nohup, `vfc` would go on ignoring the signals that tests send it.
+    env --default-signal=HUP,INT,TERM cargo test "${packages[@]}" --no-fail-fast -- "${skipped[@]}"
     cargo check "${packages[@]}" --benches --message-format short
 }
 
