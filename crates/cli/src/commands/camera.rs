@@ -50,7 +50,7 @@ impl Args {
         } else {
             Pace::for_inputs(&self.input, self.in_flight)
         };
-        self.role.start()?;
+        let _log = self.role.start()?;
         let frames = self.decoding.frames(&self.input);
         let counts = camera::run_frames(bundle, &self.connect, frames, pace, interrupt::is_asked)?;
         if self.json {
