@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use zeroize::Zeroize;
 
-use crate::backend::at_fork;
+use crate::backend::forks;
 use crate::backend::pages::{Chunk, Cutter};
 
 /// Idle words that one pool keeps, over all sizes: 64 MiB.
@@ -37,7 +37,7 @@ thread_local! {
         static THREADS: AtomicUsize = AtomicUsize::new(0);
         let thread = THREADS.fetch_add(1, Ordering::Relaxed);
         if thread == 0 {
-            at_fork::register(hold_pools, release_pools);
+            forks::surround(hold_pools, release_pools);
         }
         thread % POOLS
     };

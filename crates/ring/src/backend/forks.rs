@@ -1,4 +1,4 @@
-//! Noticing that this process is a forked copy of another.
+//! Work that is done around a fork, and noticing that this process is a forked copy of another.
 //!
 //! Asking for the process's id would cost a system call for each word drawn, and ids are reused. So
 //! the C library is asked to count forks, and a generator only has to read the count.
@@ -44,6 +44,18 @@ pub(crate) fn watch() -> io::Result<()> {
 pub(crate) fn watch() -> io::Result<()> {
     Ok(())
 }
+
+/// Has `before` run on the forking thread ahead of every later fork, and `after` behind it in both
+/// processes.
+#[cfg(unix)]
+pub(crate) fn surround(before: extern "C" fn(), after: extern "C" fn()) {
+    // SAFETY: both are safe functions, and the C library forgets them if this code is unloaded. It
+    // fails only for lack of memory, and then a fork is as it would be without them.
+    unsafe { libc::pthread_atfork(Some(before), Some(after), Some(after)) };
+}
+
+#[cfg(not(unix))]
+pub(crate) fn surround(_before: extern "C" fn(), _after: extern "C" fn()) {}
 
 #[cfg(all(test, unix))]
 mod tests {

@@ -7,7 +7,6 @@
 #[macro_use]
 mod entry;
 
-pub(crate) mod at_fork;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
