@@ -57,6 +57,8 @@ exceptions() {
         echo a_report_is_self_contained_and_keeps_text_as_text
         # A small gain is no longer rounded to zero, so nothing warns of that.
         echo a_loop_that_does_nothing_says_so
+        # The last of an actuator's `--steps` is followed by a line with the safe input.
+        echo a_role_refuses_bad_input_without_waiting_for_a_server
         ;;
     esac
 }
@@ -158,8 +160,7 @@ hollow_out() {
     name=$(sed -n '0,/^name = /s/^name = "\(.*\)"/\1/p' "$folder/Cargo.toml")
     examples=$(find "$folder/src" -name '*.rs' | sort |
         xargs sed -n "\|$comment $fence|,\|$comment $fence|s|$comment|//!|p")
-    rm -r "${folder:?}/src"
-    mkdir "$folder/src"
+    # The other sources stay, unused, since the manual's links to them are tested.
     printf '//! The examples of %s.\n//!\n%s\n' "$name" "$examples" >"$folder/src/lib.rs"
     touch -r "$folder/Cargo.toml" "$folder/src/lib.rs"
     sed -i "0,/^name = /s/^name = \"/&released-/; s|path = \"\.\"|workspace = true|" "$folder/Cargo.toml"

@@ -45,7 +45,8 @@ pub(crate) fn watch() -> io::Result<()> {
     Ok(())
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use std::collections::HashSet;
     use std::io::{Read, Write};
