@@ -53,6 +53,7 @@ impl Record {
             u: widest(&self.u),
             status: Some("out_of_range".into()),
             setpoint: widest(&self.setpoint),
+            diverged: false,
         };
         Ok(padded(self, &widest)?)
     }

@@ -57,7 +57,8 @@ pub(crate) fn surround(before: extern "C" fn(), after: extern "C" fn()) {
 #[cfg(not(unix))]
 pub(crate) fn surround(_before: extern "C" fn(), _after: extern "C" fn()) {}
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use std::collections::HashSet;
     use std::io::{Read, Write};
