@@ -169,13 +169,14 @@ fn a_stored_ciphertext_may_have_a_short_mask_unless_it_is_fresh() -> Result<()> 
 fn uniform_masks_keep_the_usual_bound() -> Result<()> {
     let params = study(ParamsSpec::ckks(1024, &[60, 40, 40], 40).digits(7));
     let dry = DryRun::new(&params).unchecked();
-    let (x, y) = (dry.input(1, KeyKind::Secret)?, dry.input(1, KeyKind::Secret)?);
-    let w = params.encode_reals(&[0.5, 0.25])?;
+    // The noise must be large, or it would itself show that a short mask is harmless.
+    let input = || dry.mul_integer(&dry.input(1, KeyKind::Secret)?, 1 << 12);
+    let (x, y) = (input()?, input()?);
+    let w = params.encode_reals(&[4096.0, 0.25])?;
     let square = dry.rescale(&dry.mul(&x, &x)?)?;
     let added = |x: &Guarantee| {
-        let large = dry.mul_integer(x, 1 << 14)?;
         let error = |x: &Guarantee| (-x.bits()).exp2() * x.scale();
-        Result::<f64>::Ok(error(&dry.rotate(&large, 1)?) - error(&large))
+        Result::<f64>::Ok(error(&dry.rotate(x, 1)?) - error(x))
     };
     let usual = added(&dry.rescale(&x)?)?;
     let safe = [
