@@ -18,6 +18,9 @@ pub(crate) struct CkksBound {
     pub(crate) bias: f64,
 }
 
+/// Bounds stop growing here, which keeps their products finite. One that has got this far says nothing.
+const CAP: f64 = 1e150;
+
 /// The relative error of one layer of an embedding in doubles: a sum, a product and its twiddle.
 const LAYER_ERROR: f64 = 2.0 * f64::EPSILON;
 
@@ -103,6 +106,18 @@ impl CkksBound {
     pub(super) fn with_rescaling(self, params: &Params, scale: f64) -> Self {
         let random = source_error(params, Source::rounding(params), scale);
         self.with_white(random.max(encoding_error(params, scale)))
+    }
+
+    pub(super) fn is_capped(self) -> bool {
+        self.total() >= CAP
+    }
+
+    /// This bound within the cap. After an operand that `was_capped` it stays there, unless a
+    /// product with zero has left no error at all.
+    pub(super) fn capped(self, was_capped: bool) -> Self {
+        let floor = if was_capped && self.slot > 0.0 { CAP } else { 0.0 };
+        let limit = |bound: f64| bound.min(CAP).max(floor);
+        Self { slot: limit(self.slot), spread: limit(self.spread), bias: limit(self.bias) }
     }
 
     pub(super) fn total(self) -> f64 {

@@ -180,7 +180,7 @@ impl Guarantee {
             return self.clamp_bits(self.bfv.budget(&self.params));
         }
         let mut error = self.ckks.error(&self.params, self.range.magnitude());
-        if self.headroom_bits() <= 0.0 {
+        if self.headroom_bits() <= 0.0 || self.ckks.is_capped() {
             // After a wrap, the N coefficients can be anything up to Q/2.
             error += self.range.magnitude()
                 + (self.log_modulus() - self.scale.log2()).min(600.0).exp2()

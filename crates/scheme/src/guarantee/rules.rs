@@ -194,10 +194,9 @@ impl Guarantee {
             }
         };
         let next = next.with_shaped(params, shaped, result.scale);
-        // Each step rounds the scale and the true value once. The cap keeps products finite.
-        let CkksBound { slot, spread, bias } =
-            next.with_bias(result.range.magnitude() * f64::EPSILON);
-        CkksBound { slot: slot.min(1e150), spread: spread.min(1e150), bias: bias.min(1e150) }
+        let was_capped = own.is_capped() || matches!(op, Op::Tensor(y) if y.ckks.is_capped());
+        // Each step rounds the scale and the true value once.
+        next.with_bias(result.range.magnitude() * f64::EPSILON).capped(was_capped)
     }
 
     /// Improves the guarantee of a sum over `length` slots of `x`, which was built step by step.

@@ -46,6 +46,22 @@ fn the_advice_follows_the_largest_source() {
     assert!(advice.starts_with("enlarge Q"), "{advice}");
 }
 
+/// With no scale left, the bound stops growing long before the values wrap around Q.
+#[test]
+fn a_bound_that_has_stopped_growing_promises_nothing() -> Result<()> {
+    let params = study(ParamsSpec::ckks(4, &[60, 33, 33, 33, 33, 33, 33], 33).digits(1));
+    let dry = DryRun::new(&params).unchecked();
+    let mut x = dry.rescale(&dry.rescale(&dry.input(1, KeyKind::Secret)?)?)?;
+    for _ in 0..2 {
+        x = dry.rescale(&dry.mul(&x, &x)?)?;
+    }
+    let x = dry.mul(&x, &x)?;
+    // Any phase modulo the 126 bits that are left may come out.
+    let log_largest = 126.0 - 1.0 - x.scale().log2();
+    assert!(log_largest > 500.0 && x.bits() < -log_largest, "{x:?}");
+    Ok(())
+}
+
 #[test]
 fn an_inner_product_is_told_the_same() {
     let params = |digits| study(ParamsSpec::bfv(2048, &[50], 1 << 10).digits(digits));
