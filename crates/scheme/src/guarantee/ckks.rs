@@ -96,6 +96,9 @@ impl CkksBound {
     /// Adds noise of a chosen shape. A polynomial has at most N/√2 times its root mean square at one
     /// root, and the key is a Gaussian there: CKKS rounds no part that multiplies s².
     pub(super) fn with_shaped(self, params: &Params, shaped: &[Shaped], scale: f64) -> Self {
+        if shaped.is_empty() {
+            return self;
+        }
         let deviation: f64 = shaped.iter().map(|noise| noise.log_deviation.exp2()).sum();
         let at_one_root = deviation * params.degree() as f64 * FRAC_1_SQRT_2;
         self.with_white(at_one_root * tails::complex_product(params, 1) / scale)

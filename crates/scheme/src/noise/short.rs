@@ -48,6 +48,9 @@ impl MaskSize {
 
     /// The noise of switching keys at `level`.
     pub(super) fn key_switch(self, params: &Params, level: usize) -> Added {
+        if self.log_deviation == f64::INFINITY {
+            return Added { source: Source::key_switch(params, level, 1), shaped: 0.0 };
+        }
         let log_spread = UNIFORM_VARIANCE.log2() / 2.0;
         let gadget = params.gadget();
         let digits = gadget.log_ranges(level + 1).into_iter().zip(gadget.log_places(level + 1));

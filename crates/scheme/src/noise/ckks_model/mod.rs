@@ -160,12 +160,8 @@ impl CkksModel {
 
     /// The variance in each slot.
     fn variances(&self) -> Vec<f64> {
-        let row = self.row();
-        let mut sums = self.draws.as_ref().map_or_else(|| vec![0.0; row], Draws::variances);
-        for term in &self.terms {
-            sums.iter_mut().zip(term.variances(row)).for_each(|(sum, own)| *sum += own);
-        }
-        sums
+        let drawn = self.draws.as_ref().map_or_else(|| vec![0.0; self.row()], Draws::variances);
+        Term::add_variances(&self.terms, drawn)
     }
 
     /// Adds the noise of a mask's digits or rounding. A short mask has the shape of the noise so far.

@@ -89,11 +89,17 @@ impl Term {
         if terms.iter().all(Self::is_uniform) {
             return pool;
         }
-        let mut variances = vec![0.0; row];
-        for term in terms {
-            variances.iter_mut().zip(term.variances(row)).for_each(|(sum, own)| *sum += own);
-        }
+        let variances = Self::add_variances(terms, vec![0.0; row]);
         Self { before: Some(variances.iter().map(|v| (v / power).sqrt().into()).collect()), ..pool }
+    }
+
+    /// `sums`, which has an entry for each slot, plus the variance of each of `terms` there.
+    pub(super) fn add_variances(terms: &[Self], mut sums: Vec<f64>) -> Vec<f64> {
+        let row = sums.len();
+        for term in terms {
+            sums.iter_mut().zip(term.variances(row)).for_each(|(sum, own)| *sum += own);
+        }
+        sums
     }
 
     /// This white term with a `share` of its power spread over the slots as `variances` are.

@@ -46,6 +46,11 @@ fn worst_loads(setup: &Setup) -> [Load; 2] {
     [numerator_load(setup, row, true), Load::new(*key, task.worst(Moment::Sum), length)]
 }
 
+/// All that a plan must guarantee: the parts of the worst frame's reply, and any controller's state.
+fn all_loads(setup: &Setup) -> impl Iterator<Item = Load> {
+    worst_loads(setup).into_iter().chain(setup.task.state().map(|state| state.load()))
+}
+
 impl Method for Fast {
     fn circuit(&self) -> Circuit {
         Circuit::Fast
@@ -89,16 +94,15 @@ impl Method for Fast {
                 "the controller's matrix has {entries} entries, and one polynomial holds N; use a larger N"
             )));
         }
-        let loads = worst_loads(setup).into_iter().chain(task.state().map(|state| state.load()));
-        let bits = loads.map(|load| load.guaranteed_bits(params)).collect::<Result<Vec<_>, _>>()?;
+        let bits = all_loads(setup)
+            .map(|load| load.guaranteed_bits(params))
+            .collect::<Result<Vec<_>, _>>()?;
         let t = params.plain_modulus().unwrap_or(0);
         Ok((setup.exact_margins(t, least(bits.into_iter())), KeyNeeds::new()))
     }
 
     fn shortfall(&self, setup: &Setup) -> Result<Option<Shortfall>> {
-        let loads =
-            worst_loads(setup).into_iter().chain(setup.task.state().map(|state| state.load()));
-        Ok(Shortfall::largest(loads.map(|load| load.check(&setup.params))))
+        Ok(Shortfall::largest(all_loads(setup).map(|load| load.check(&setup.params))))
     }
 
     fn sizes(&self, Setup { task, key, params, .. }: &Setup, _: &KeyNeeds) -> Sizes {

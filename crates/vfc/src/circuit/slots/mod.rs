@@ -53,6 +53,11 @@ impl<S: SlotSteps> Slots<S> {
         Self { circuit, steps: Arc::new(steps) }
     }
 
+    /// The weights that stand for every piece's in a rehearsal. A custom circuit uses its own.
+    fn stand_in_weights(&self, program: &Program<S>) -> Result<Option<Vec<Weight>>> {
+        (!self.is_custom()).then(|| program.heaviest()).transpose()
+    }
+
     fn program(&self, setup: &Setup) -> Program<S> {
         Program::new(&self.steps, setup)
     }
@@ -119,13 +124,13 @@ impl<S: SlotSteps> Method for Slots<S> {
 
     fn assess(&self, setup: &Setup) -> Result<(Margins, KeyNeeds)> {
         let program = self.program(setup);
-        let heaviest = (!self.is_custom()).then(|| program.heaviest()).transpose()?;
+        let heaviest = self.stand_in_weights(&program)?;
         program.margins(heaviest.as_deref())
     }
 
     fn shortfall(&self, setup: &Setup) -> Result<Option<Shortfall>> {
         let program = self.program(setup);
-        let heaviest = (!self.is_custom()).then(|| program.heaviest()).transpose()?;
+        let heaviest = self.stand_in_weights(&program)?;
         let bright = program.rehearse(setup.task.brightest() as f64, heaviest.as_deref())?;
         Ok(Shortfall::largest(bright.outputs.iter().map(|part| part.check_noise("reply"))))
     }
