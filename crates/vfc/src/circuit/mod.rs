@@ -34,7 +34,7 @@ pub(crate) fn built_in(circuit: Circuit) -> Result<Arc<dyn Method>> {
     match circuit {
         Circuit::Fast => Ok(Arc::new(fast::Fast)),
         Circuit::Paper | Circuit::Naive => Ok(Arc::new(paper::method(circuit))),
-        Circuit::Custom => Err(Error::Infeasible(
+        _ => Err(Error::Infeasible(
             "a `custom` circuit is given in Rust, to a `Planner`; choose `paper`, `naive` or `fast`".into(),
         )),
     }

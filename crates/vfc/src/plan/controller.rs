@@ -32,12 +32,12 @@ pub(super) fn translate(
         ("delta", wishes.delta.is_some_and(|delta| delta != 1) && memory == Memory::Server),
     ];
     refuse_any(&for_gain, "is for a static gain; a controller's precision is its `word_length`")?;
-    let design = match memory {
-        Memory::Server => scenario.design()?,
-        Memory::Actuator => {
-            let reason = "is for a memory on the server; in the actuator it is in floating point";
-            refuse_any(&word_settings(&wishes), reason).map(|()| None)?
-        }
+    let design = if memory == Memory::Server {
+        scenario.design()?
+    } else {
+        let reason = "is for a memory on the server; in the actuator it is in floating point";
+        refuse_any(&word_settings(&wishes), reason)?;
+        None
     };
     let words = design.as_ref().map(|design| Words {
         word_length: design.format().word_length(),

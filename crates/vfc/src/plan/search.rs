@@ -258,7 +258,7 @@ impl<'a> Search<'a> {
     fn holds_plaintext(&self, candidate: &Candidate) -> bool {
         let least = match self.scheme {
             SchemeKind::Bfv => self.plain_modulus(candidate.degree).map_or(0, |t| t.ilog2() + 1),
-            SchemeKind::Ckks => self.wishes.scale_bits.unwrap_or(PROBE_SCALE_BITS),
+            _ => self.wishes.scale_bits.unwrap_or(PROBE_SCALE_BITS),
         };
         candidate.moduli.iter().sum::<u32>() > least
     }

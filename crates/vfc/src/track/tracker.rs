@@ -65,13 +65,12 @@ impl Tracker {
     pub fn new(gain: f64, wishes: &Encryption, seed: Option<u64>) -> Result<Self> {
         wishes.validate()?;
         let factors: &[f64] = if gain == 1.0 { &[1.0] } else { &[1.0, gain] };
+        let mut wishes = wishes.clone();
+        // The bound must cover the identity too.
+        wishes.gain_bound = wishes.gain_bound.map(|k| k.max(1.0));
         Ok(Self {
             gain: Gain::stacked(factors)?,
-            // The bound must cover the identity too.
-            wishes: Encryption {
-                gain_bound: wishes.gain_bound.map(|k| k.max(1.0)),
-                ..wishes.clone()
-            },
+            wishes,
             readout: Readout::default(),
             seed,
             pipelines: Vec::new(),

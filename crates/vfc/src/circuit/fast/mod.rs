@@ -214,10 +214,9 @@ mod tests {
     /// Every number that the actuator's key opens in the reply to a frame.
     fn plaintext(circuit: Circuit, pixels: [u16; 9]) -> Vec<i128> {
         let frame = Frame::new("3x3".parse().unwrap(), Depth::Eight, pixels.into()).unwrap();
-        let (gain, wishes) = (
-            Gain::scalar(0.5, 2).unwrap(),
-            Encryption { circuit: Some(circuit), ..Default::default() },
-        );
+        let gain = Gain::scalar(0.5, 2).unwrap();
+        let mut wishes = Encryption::default();
+        wishes.circuit = Some(circuit);
         let plan = Plan::new(frame.size(), frame.depth(), &gain, &wishes).unwrap();
         let mut pipeline = Pipeline::new(&plan, &gain, Some(1)).unwrap();
         let (reply, secret) =
