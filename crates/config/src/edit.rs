@@ -5,6 +5,8 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{ConfigError, Fault};
 use crate::file::{deserialize, strict};
+use crate::replace::replace;
+use crate::settings::Literal;
 use crate::spelling::{same_name, shown};
 use crate::text;
 
@@ -34,6 +36,21 @@ pub fn parse_edited<T: DeserializeOwned>(
     file: &str,
     edits: &str,
 ) -> Result<T, ConfigError> {
+    parse_changed(text, file, edits, &[])
+}
+
+/// The same, and then each of `changes` in turn. A change is a dotted key, in which a number picks
+/// an item of a list, and a value that is known to be of that key's type.
+///
+/// # Errors
+/// As for [`parse_edited`], or if a list has no such item.
+pub fn parse_changed<T: DeserializeOwned>(
+    text: &str,
+    file: &str,
+    edits: &str,
+    changes: &[(&str, &Literal)],
+) -> Result<T, ConfigError> {
+    let values: Vec<String> = changes.iter().map(|(_, value)| value.to_string()).collect();
     let text = strict(text, file)?;
     let mut table = DeTable::parse(&text).map_err(|e| text::explain(&text, &e).in_file(file))?;
     // Blanks put each edit's offset past the text's end, which tells the two apart.
@@ -43,9 +60,13 @@ pub fn parse_edited<T: DeserializeOwned>(
         false if text.is_empty() => ConfigError::Edit { key: file.to_owned(), message },
         false => Fault::at(&text, offset, message).in_file(file),
     };
-    let mut changes = DeTable::parse(&edits)
+    let mut edited = DeTable::parse(&edits)
         .map_err(|e| blame(e.span().map_or(edits.len(), |span| span.start), shown(e.message())))?;
-    lay_over(table.get_mut(), std::mem::take(changes.get_mut()), &edits);
+    lay_over(table.get_mut(), std::mem::take(edited.get_mut()), &edits);
+    for (&(key, _), value) in changes.iter().zip(&values) {
+        replace(table.get_mut(), key, value)
+            .map_err(|message| ConfigError::Edit { key: key.to_owned(), message })?;
+    }
     deserialize(table).map_err(|error| blame(error.offset.unwrap_or(0), error.message))
 }
 

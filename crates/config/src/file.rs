@@ -72,7 +72,13 @@ pub(crate) fn strict(text: &str, file: &str) -> Result<String, ConfigError> {
 pub(crate) fn deserialize<T: DeserializeOwned>(
     table: Spanned<DeTable<'_>>,
 ) -> Result<T, value::Error> {
-    T::deserialize(value::Value(&Spanned::new(table.span(), DeValue::Table(table.into_inner()))))
+    deserialize_value(&Spanned::new(table.span(), DeValue::Table(table.into_inner())))
+}
+
+pub(crate) fn deserialize_value<T: DeserializeOwned>(
+    parsed: &Spanned<DeValue<'_>>,
+) -> Result<T, value::Error> {
+    T::deserialize(value::Value(parsed))
 }
 
 /// Where a `T` does have `key`. A table's keys are found by offering it one that none has.

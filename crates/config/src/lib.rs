@@ -28,12 +28,17 @@ mod choice;
 mod edit;
 mod error;
 mod file;
+mod replace;
+#[doc(hidden)]
+pub mod settings;
 mod spelling;
 pub mod table;
 mod text;
 mod value;
 
 pub use choice::SettingsError;
+#[doc(hidden)]
+pub use edit::parse_changed;
 pub use edit::parse_edited;
 pub use error::{ConfigError, MAX_BYTES, MAX_NESTING};
 pub use file::{decode, load, parse, read};
