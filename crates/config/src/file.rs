@@ -38,6 +38,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<String, ConfigError> {
 ///
 /// # Errors
 /// Unless the bytes are UTF-8 or UTF-16.
+#[doc(hidden)]
 pub fn decode(bytes: &[u8], file: &str) -> Result<String, ConfigError> {
     text::decode(bytes).map_err(|fault| fault.in_file(file))
 }

@@ -9,6 +9,7 @@ const MAX_SHOWN: usize = 80;
 ///
 /// # Errors
 /// [`ConfigError::Size`] for anything else, and from 2^128 up.
+#[doc(hidden)]
 pub fn parse_size(text: &str) -> Result<u128, ConfigError> {
     let whole = |digits: &str| digits.trim().replace('_', "").parse::<u128>().ok();
     let power = |base, exponent| whole(base)?.checked_pow(whole(exponent)?.try_into().ok()?);
@@ -25,6 +26,7 @@ pub fn parse_size(text: &str) -> Result<u128, ConfigError> {
 
 /// Whether a table's line is a `#` comment, and not a row that starts with a spreadsheet's error,
 /// such as `#DIV/0!` or `#N/A`.
+#[doc(hidden)]
 pub fn is_comment(line: &str) -> bool {
     let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
     let cell = rest.split([',', ';', '\t']).next().unwrap_or_default().trim_end();
@@ -34,6 +36,7 @@ pub fn is_comment(line: &str) -> bool {
 
 /// Whether a cell in a table's first line is a column's name, and not a number in some spelling or a
 /// spreadsheet's error. To take one of those for a name would drop its row.
+#[doc(hidden)]
 pub fn is_column_name(cell: &str) -> bool {
     !cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,(−#".contains(c))
         && cell.parse::<f64>().is_err()
@@ -44,11 +47,13 @@ fn fold(name: &str) -> String {
 }
 
 /// Whether two names differ only in letter case, outer spaces, or `-` for `_`.
+#[doc(hidden)]
 pub fn same_name(a: &str, b: &str) -> bool {
     fold(a) == fold(b)
 }
 
 /// The way out of an unknown name: the choice that it is a slip for, or else all of them.
+#[doc(hidden)]
 pub fn suggest(found: &str, choices: &[&str]) -> String {
     // The distance takes quadratic time, and no choice is anywhere near this long.
     let found: String = fold(found).chars().take(64).collect();
@@ -62,6 +67,7 @@ pub fn suggest(found: &str, choices: &[&str]) -> String {
 
 /// A user's text as it may be printed: control characters are spelt out, so that none reaches a
 /// terminal, and a long text is cut short.
+#[doc(hidden)]
 pub fn shown(text: &str) -> String {
     match text.char_indices().nth(MAX_SHOWN) {
         Some((end, _)) => escaped(&text[..end]) + "…",
@@ -70,6 +76,7 @@ pub fn shown(text: &str) -> String {
 }
 
 /// Like [`shown`], but the whole text.
+#[doc(hidden)]
 pub fn escaped(text: &str) -> String {
     let mut shown = String::new();
     for character in text.chars() {
@@ -88,6 +95,7 @@ pub fn escaped(text: &str) -> String {
 }
 
 /// A number to three significant digits, with an exponent only if it is very large or small.
+#[doc(hidden)]
 pub fn short(x: f64) -> String {
     let rounded: f64 = format!("{x:.2e}").parse().unwrap_or(x);
     let is_everyday = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());

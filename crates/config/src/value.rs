@@ -12,6 +12,7 @@ use crate::text::{decimal_comma_advice, is_comma_decimal};
 
 /// The name to give `deserialize_struct` for a value that may be a table, whose keys are then
 /// checked as any struct's are, or else anything that the visitor takes.
+#[doc(hidden)]
 pub const TABLE_OR_VALUE: &str = "a table or a value";
 
 /// The most bytes in a complaint.

@@ -7,7 +7,6 @@
 //! | [`sequencer`] | All of a running controller that needs no coefficient |
 //! | [`regulator`], [`fixed`] | The two together, in floating point and in integers |
 //! | [`analysis`] | Poles, margins and measures of a response |
-//! | [`tables`] | All of these as a scenario file gives them |
 
 pub mod analysis;
 pub mod controller;
@@ -19,6 +18,7 @@ pub mod regulator;
 pub mod sequencer;
 pub mod setpoint;
 pub mod system;
+#[doc(hidden)]
 pub mod tables;
 mod trial;
 pub mod tuning;

@@ -46,6 +46,7 @@ impl PlainRegulator {
     ///
     /// # Errors
     /// Unless the two have the same shape.
+    #[doc(hidden)]
     pub fn with_sequencer(controller: &Controller, sequencer: Sequencer) -> Result<Self> {
         let rules = sequencer.rules();
         ensure!(
@@ -89,11 +90,13 @@ impl PlainRegulator {
     }
 
     /// A step whose deadline has passed, which gives the safe input.
+    #[doc(hidden)]
     pub fn expire(&mut self) -> Command {
         self.sequencer.step(Observation::Expired)
     }
 
     /// As [`Sequencer::skip_to`].
+    #[doc(hidden)]
     pub fn skip_to(&mut self, k: usize) {
         self.sequencer.skip_to(k);
     }
@@ -102,6 +105,7 @@ impl PlainRegulator {
     ///
     /// No loop is closed around a shadow, so an unstable controller would run away on rounding
     /// alone. Such a one, and no other, is drawn towards `applied` by its anti-windup gain.
+    #[doc(hidden)]
     pub fn shadow(&mut self, centroid: Option<[f64; 2]>, applied: &[f64]) -> Command {
         let command = self.step(centroid);
         if self.is_unstable {

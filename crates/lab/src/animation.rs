@@ -82,6 +82,7 @@ impl Animation {
     }
 
     /// Whether the next [`Animation::push`] will draw. If not, it may be given no bytes.
+    #[doc(hidden)]
     pub fn draws_next(&self) -> bool {
         self.k.is_multiple_of(self.stride) && self.k / self.stride < Self::MAX_PICTURES
     }

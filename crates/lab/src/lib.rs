@@ -6,10 +6,10 @@
 //! | [`sweep`], [`report`] | The loop or an expression over a grid of parameters, and its tables and figures |
 //! | [`request`] | A sweep or a report from plain options, with progress and cancellation |
 //! | [`run`], [`trajectory`], [`animation`] | One closed-loop run, and its files |
-//! | [`bench`](mod@bench) | The timings behind `vfc bench` |
 //! | [`chart`], [`output`] | Pictures that need no system font, and files written whole |
 
 pub mod animation;
+#[doc(hidden)]
 pub mod bench;
 pub mod chart;
 mod font;

@@ -129,6 +129,7 @@ impl SweepRequest {
     ///
     /// # Errors
     /// Those of [`Store`] and of writing the report.
+    #[doc(hidden)]
     pub fn run_loaded(
         &self,
         sweep: &Sweep,

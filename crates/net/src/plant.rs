@@ -45,6 +45,7 @@ impl Record {
     ///
     /// # Errors
     /// None for a record that [`run`] made.
+    #[doc(hidden)]
     pub fn padded_line(&self) -> io::Result<Vec<u8>> {
         let widest = |values: &[f64]| vec![WIDEST_NUMBER; values.len()];
         let widest = Self {

@@ -48,6 +48,7 @@ impl Gadget {
     }
 
     /// The fewest digits of at most `width` bits each, for primes of these sizes.
+    #[doc(hidden)]
     pub fn digits_for_width(bits: &[u32], width: u32) -> usize {
         let width = width.max(2 * MIN_WIDTH);
         if bits.iter().all(|&b| b <= width) {
@@ -71,6 +72,7 @@ impl Gadget {
 
     /// log2 of the range of each digit of a polynomial on the first `limbs` primes. A digit is
     /// uniform on that range, about zero.
+    #[doc(hidden)]
     pub fn log_ranges(&self, limbs: usize) -> Vec<f64> {
         let ranges = |run: Run| {
             let whole: f64 = run.primes.map(|i| (self.ring.modulus(i).value() as f64).log2()).sum();
@@ -130,6 +132,7 @@ impl Gadget {
     /// # Errors
     /// Unless there are inputs, each on a prefix of the gadget's primes, and every row has for each
     /// of them a pair on all of `target`'s primes for each of the gadget's digits.
+    #[doc(hidden)]
     pub fn pair_products<F: Form>(
         &self,
         inputs: &[&Poly<F>],

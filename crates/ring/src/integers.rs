@@ -72,6 +72,7 @@ impl Integers {
     }
 
     /// The coefficients, unless they were lifted from a modulus of more than 62 bits.
+    #[doc(hidden)]
     pub fn as_signed(&self) -> Option<&[i64]> {
         match &self.0 {
             Repr::Words { values, .. } => Some(bytemuck::cast_slice(values)),
@@ -145,6 +146,7 @@ impl Integers {
 
     /// `factor`·self modulo `m`, with coefficients in \[−m/2, m/2).
     #[must_use]
+    #[doc(hidden)]
     pub fn centered_mod(&self, m: &Modulus, factor: impl Residue) -> Self {
         let mut limb = self.limb(m, factor.residue(m));
         words::to_signed(m.backend(), m.value(), &mut limb);

@@ -64,6 +64,7 @@ impl<F: Form> Poly<F> {
     ///
     /// # Errors
     /// Those of `fill`, and [`Error::OutOfRange`] if it writes a residue that is not reduced.
+    #[doc(hidden)]
     pub fn try_from_fn<E: From<Error>>(
         ring: &Ring,
         mut fill: impl FnMut(&Modulus, &mut [u64]) -> Result<(), E>,

@@ -86,6 +86,7 @@ impl Ring {
     }
 
     /// The product of the primes, modulo `m`.
+    #[doc(hidden)]
     pub fn modulus_mod(&self, m: &Modulus) -> u64 {
         m.product(self.moduli().map(Modulus::value))
     }

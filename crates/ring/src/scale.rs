@@ -69,6 +69,7 @@ impl Poly<Coeff> {
 
     /// The centred coefficients as doubles times 2 to a common power, for moduli too large for
     /// [`to_f64`](Self::to_f64). The time taken depends on their size.
+    #[doc(hidden)]
     pub fn to_scaled_f64(&self) -> (Vec<f64>, f64) {
         let digits = self.mixed_radix();
         let top = digits.iter().rposition(|limb| limb.iter().any(|&d| d != 0)).unwrap_or(0);
@@ -114,6 +115,7 @@ impl<F: Form> Poly<F> {
 impl Poly<Ntt> {
     /// The first of [`to_fractions`](Self::to_fractions), with no transform: the constant
     /// coefficient is the mean of the values.
+    #[doc(hidden)]
     pub fn constant_fraction(&self) -> u128 {
         let ring = self.ring();
         let fraction = |(i, (q, values)): (usize, (&Modulus, &[u64]))| {

@@ -120,6 +120,7 @@ impl Poly<Ntt> {
     ///
     /// # Errors
     /// Unless the addend is in this polynomial's ring, and `keep` is a proper prefix of that.
+    #[doc(hidden)]
     pub fn add_and_round(&self, addend: Sum<'_, Coeff>, keep: &Ring) -> Result<Self> {
         let (ring, mut terms) = (self.ring(), addend.terms?);
         if addend.ring != *ring || ring.part(0..keep.limbs())? != *keep {

@@ -94,6 +94,7 @@ impl Transform {
     ///
     /// # Errors
     /// If there are not N of them.
+    #[doc(hidden)]
     pub fn forward_unchecked(&self, data: &mut [u64]) -> Result<()> {
         expect_length(self.degree, data.len()).map(|()| self.evaluate(data))
     }
@@ -102,6 +103,7 @@ impl Transform {
     ///
     /// # Errors
     /// If there are not N of them.
+    #[doc(hidden)]
     pub fn inverse_unchecked(&self, data: &mut [u64]) -> Result<()> {
         expect_length(self.degree, data.len()).map(|()| self.interpolate(None, data, 1))
     }

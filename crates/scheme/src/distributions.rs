@@ -104,6 +104,7 @@ impl Distributions {
     ///
     /// # Errors
     /// As for [`check`](Self::check), or if a sparse secret has more than N nonzero coefficients.
+    #[doc(hidden)]
     pub fn check_at(&self, degree: usize) -> Result<()> {
         let (sigma, (low, high)) = (self.sigma, Self::SIGMAS.into_inner());
         Err(Error::Params(match self.secret {

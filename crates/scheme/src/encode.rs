@@ -101,6 +101,7 @@ impl Params {
     ///
     /// # Errors
     /// If `bound` cannot be encoded.
+    #[doc(hidden)]
     pub fn stand_in(&self, bound: f64) -> Result<Plaintext> {
         let (n, largest) = (self.degree() as f64, bound.abs());
         let spectral =

@@ -94,6 +94,7 @@ impl Gain {
     /// Whether the third column may be other than zero: true of every matrix, false of a scalar.
     ///
     /// This goes by form and not by value, so that parameters chosen from it reveal no entry.
+    #[doc(hidden)]
     pub fn has_set_point(&self) -> bool {
         self.has_set_point
     }

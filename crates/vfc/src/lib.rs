@@ -41,7 +41,12 @@ pub mod trajectory;
 pub use error::{Error, Result};
 #[doc(inline)]
 pub use vfc_config as config;
+#[doc(hidden)]
+pub use vfc_control::tables;
 #[doc(inline)]
-pub use vfc_control::*;
+pub use vfc_control::{
+    ControlError, analysis, controller, fixed, plant, regulator, sequencer, setpoint, system,
+    tuning,
+};
 #[doc(inline)]
-pub use vfc_vision::*;
+pub use vfc_vision::{frame, input, readout, scene};

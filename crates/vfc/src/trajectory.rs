@@ -189,6 +189,7 @@ impl Scenario {
     ///
     /// # Errors
     /// As for [`run_plain`](Self::run_plain).
+    #[doc(hidden)]
     pub fn ideal_outputs(
         &self,
         stride: usize,

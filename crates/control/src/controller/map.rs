@@ -2,6 +2,7 @@
 
 /// What the dynamics of step k act on.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(hidden)]
 pub struct Operands {
     /// The state z(k).
     pub state: Vec<f64>,
@@ -29,6 +30,7 @@ impl Operands {
 
 /// All that step k + 1 needs besides its frame: u = `output` + `direct` − D·centroid.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(hidden)]
 pub struct Results {
     /// z(k + 1) = A·z(k) + B·e(k) + L·s(k).
     pub state: Vec<f64>,

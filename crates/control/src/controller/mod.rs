@@ -195,6 +195,7 @@ impl Controller {
     }
 
     /// One step of the dynamics. Operands that are left out count as zero.
+    #[doc(hidden)]
     pub fn apply(&self, operands: &Operands) -> Results {
         let Parts { system: System { a, b, c, d }, anti_windup, .. } = &self.0;
         let Operands { state, error, excess, setpoint } = operands;

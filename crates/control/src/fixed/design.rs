@@ -208,6 +208,7 @@ impl Design {
     }
 
     /// The matrix times encoded operands: what the server computes under encryption.
+    #[doc(hidden)]
     pub fn multiply(&self, operands: &[i64]) -> Vec<i128> {
         let product = |(&entry, &x): (&i64, &i64)| i128::from(entry) * i128::from(x);
         self.matrix.iter().map(|row| row.iter().zip(operands).map(product).sum()).collect()

@@ -92,11 +92,13 @@ impl Format {
 
     /// For each input i, the factor in `(D·g)[i] = direct_scale[i] · Σ direct[i][j]·g[j] /
     /// 2^word_length`, where `direct` is [`Design::direct`](super::Design::direct).
+    #[doc(hidden)]
     pub fn direct_scale(&self) -> &[f64] {
         &self.direct_scale
     }
 
     /// An integer for each column, and whether any had to be limited to its full scale.
+    #[doc(hidden)]
     pub fn encode(&self, operands: &Operands) -> (Vec<i64>, bool) {
         let bits = self.state_word_length() as i32;
         let (full, mut limited) = (power(bits), false);
@@ -116,6 +118,7 @@ impl Format {
     ///
     /// # Panics
     /// Unless there is a product for each of the [rows](Format::rows).
+    #[doc(hidden)]
     pub fn decode(&self, products: &[i128]) -> Results {
         assert_eq!(products.len(), self.rows(), "a product for each row");
         let (word, bits) = (self.word_length() as i32, self.state_word_length() as i32);

@@ -40,6 +40,7 @@ impl FixedRegulator {
     }
 
     /// D·g for the centroid g, with D as rounded.
+    #[doc(hidden)]
     pub fn direct(&self, centroid: [f64; 2]) -> Vec<f64> {
         let format = self.design.format();
         let unit = power(-(format.word_length() as i32));
@@ -56,6 +57,7 @@ impl FixedRegulator {
 
     /// A step on any observation. An actuator has D·g as a quotient of exact integers, whose last
     /// bit may differ from that of [`FixedRegulator::direct`].
+    #[doc(hidden)]
     pub fn observe(&mut self, observation: Observation) -> Command {
         let format = self.design.format();
         let (operands, limited) = format.encode(self.sequencer.operands());

@@ -282,6 +282,7 @@ impl Plant {
     }
 
     /// Whether `output` is that of a plant which [has diverged](Plant::has_diverged).
+    #[doc(hidden)]
     pub fn is_at_limit(output: &[f64]) -> bool {
         peak(output) >= Self::MAX_OUTPUT
     }

@@ -1,7 +1,10 @@
 //! The part of a controller that needs no coefficient: saturation, lost frames and outages.
 //!
-//! Whoever holds the coefficients, in the clear or encrypted, turns [`Sequencer::operands`] into
-//! the results for [`Sequencer::accept`] between one [`Sequencer::step`] and the next.
+//! A regulator takes an [`Observation`] in each step, and gives a [`Command`] by its [`Rules`].
+//! Without a target, the last error stands in and the state moves on. Without an answer from a
+//! server that has the memory, the last input is repeated. After more than [`Rules::hold`] such
+//! steps in a row the input is the safe one and the state stands still. The input then fades back
+//! in, over as many steps as were lost and at most [`Sequencer::MAX_FADE`].
 
 mod rules;
 
@@ -57,6 +60,8 @@ pub struct Command {
 }
 
 /// A controller's state from step to step. The `Debug` form shows only the step.
+// Whoever holds the coefficients, in the clear or encrypted, turns `operands` into the results for
+// `accept` between one step and the next.
 #[derive(Clone)]
 pub struct Sequencer {
     rules: Rules,
@@ -81,6 +86,7 @@ impl Sequencer {
     pub const MAX_FADE: usize = 10;
 
     /// A controller at rest, before step 0.
+    #[doc(hidden)]
     pub fn new(rules: Rules) -> Self {
         Self {
             k: 0,
@@ -112,12 +118,14 @@ impl Sequencer {
     }
 
     /// What must go through the controller's dynamics before the next step.
+    #[doc(hidden)]
     pub fn operands(&self) -> &Operands {
         &self.operands
     }
 
     /// Takes what came of the present operands. Results of another shape, or that are not finite,
     /// count as none.
+    #[doc(hidden)]
     pub fn accept(&mut self, results: Results) {
         let (order, inputs) = (self.rules.order(), self.rules.inputs());
         let fits = is_list(&results.state, order)
@@ -127,16 +135,13 @@ impl Sequencer {
     }
 
     /// Whether results have been accepted for the next step.
+    #[doc(hidden)]
     pub fn is_ready(&self) -> bool {
         self.results.is_some()
     }
 
-    /// Gives this step's input, and moves on.
-    ///
-    /// Without a target, the last error stands in and the state moves on. Without results, the last
-    /// input is repeated and the operands are kept. After more than [`Rules::hold`] such steps in a
-    /// row the input is the safe one and the state stands still. The input then fades back in, over
-    /// as many steps as were lost and at most [`Sequencer::MAX_FADE`].
+    /// Gives this step's input, and moves on. Without results the operands are kept.
+    #[doc(hidden)]
     pub fn step(&mut self, observation: Observation) -> Command {
         let results = self.results.take();
         self.gap = match (observation, &results) {
@@ -170,6 +175,7 @@ impl Sequencer {
     /// Passes over frames that never came, up to step `k`: the set-point moves on and the state
     /// stands still, as after [`Observation::Expired`]. Any `k` takes the same time, and an earlier
     /// one turns the set-point back. The new operands need new results.
+    #[doc(hidden)]
     pub fn skip_to(&mut self, k: usize) {
         if k != self.k {
             self.outage = self.outage.saturating_add(k.abs_diff(self.k));

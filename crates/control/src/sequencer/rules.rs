@@ -95,6 +95,7 @@ impl Rules {
     }
 
     /// The nearest input to `u` within the limits.
+    #[doc(hidden)]
     pub fn saturate(&self, u: &[f64]) -> Vec<f64> {
         let clamp = |(u, [low, high]): (&f64, &[Option<f64>; 2])| {
             u.max(low.unwrap_or(f64::MIN)).min(high.unwrap_or(f64::MAX))

@@ -111,6 +111,7 @@ impl Results {
     ///
     /// # Errors
     /// If the folder holds other results or a damaged file, or cannot be written.
+    #[doc(hidden)]
     pub fn keep_in(&self, folder: &Path) -> Result<Self, SweepError> {
         self.manifests[0].claim(folder)?;
         let entry =
@@ -146,6 +147,7 @@ impl Results {
     }
 
     /// A sentence that names what is missing, if anything is.
+    #[doc(hidden)]
     pub fn describe_missing(&self) -> Option<String> {
         let missing = self.missing();
         let named = missing.iter().take(NAMED_SHARDS);

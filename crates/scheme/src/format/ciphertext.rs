@@ -51,6 +51,7 @@ impl Writer {
     ///
     /// # Errors
     /// [`Error::Transparent`] if its mask is zero.
+    #[doc(hidden)]
     pub fn result(&mut self, result: &Ciphertext) -> Result<&mut Self> {
         if result.stored.is_some() {
             return self.object(result);

@@ -255,6 +255,7 @@ impl Guarantee {
     /// # Errors
     /// [`Error::NoiseExhausted`], with the whole shortfall, where [`bits`](Self::bits) ends at
     /// −log2 t. Its advice follows the largest source of the noise.
+    #[doc(hidden)]
     pub fn check_noise(&self, operation: &'static str) -> Result<()> {
         let is_ckks = self.params.is_ckks();
         let has_lost_scale = is_ckks && self.scale < self.params.scale().sqrt();

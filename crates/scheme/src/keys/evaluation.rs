@@ -135,6 +135,7 @@ impl SecretKey {
 impl EvaluationKeys {
     /// No keys, which is enough to add ciphertexts of `x`'s secret key and to multiply them by
     /// plaintexts.
+    #[doc(hidden)]
     pub fn empty_for(x: &Ciphertext) -> Self {
         let params = x.params().clone();
         Self { params, id: x.key_id(), relinearization: None, galois: BTreeMap::new() }

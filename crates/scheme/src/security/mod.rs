@@ -92,6 +92,7 @@ pub fn max_log_q(degree: usize, level: Security) -> Option<u32> {
 }
 
 /// Whether the guidelines have a row for exactly this degree.
+#[doc(hidden)]
 pub fn is_tabulated(degree: usize) -> bool {
     LIMITS.iter().any(|&(n, _)| n == degree)
 }
@@ -164,6 +165,7 @@ impl Distributions {
 
     /// The largest log2 q whose [`estimate`](Self::estimate) reaches `level`, at any degree. For a
     /// sparse secret it is an upper bound.
+    #[doc(hidden)]
     pub fn estimated_max_log_q(&self, degree: usize, level: Security) -> Option<u32> {
         let bits = f64::from(level.bits()?);
         // A modulus that the errors fill decrypts nothing, however secure it is.

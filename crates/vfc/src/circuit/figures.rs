@@ -55,6 +55,7 @@ pub struct Sizes {
 /// What the noise model expects of one part of a reply.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Forecast {
     /// The mean over keys of BFV's noise budget, or of the precision of CKKS's worst slot.
     pub bits: f64,

@@ -234,6 +234,7 @@ impl Plan {
     ///
     /// # Errors
     /// If it was made with a `failure` of under 128 bits.
+    #[doc(hidden)]
     pub fn check_failure(&self) -> Result<()> {
         failure_caveat(self.params().failure_bits()).map_or(Ok(()), |caveat| {
             Err(Error::Infeasible(format!(

@@ -36,6 +36,7 @@ impl Plan {
     ///
     /// # Errors
     /// Unless the server has the memory.
+    #[doc(hidden)]
     pub fn state_forecast(&self, design: &Design) -> Result<Forecast> {
         let (params, product) = (self.params(), self.task().state().ok_or(Error::NO_MEMORY)?);
         let squares = design.matrix().iter().flatten().map(|&entry| (entry as f64).powi(2));
@@ -46,6 +47,7 @@ impl Plan {
     ///
     /// # Errors
     /// If the gain or the frame does not fit the plan.
+    #[doc(hidden)]
     pub fn forecast(&self, gain: &Gain, frame: &Frame) -> Result<Vec<Forecast>> {
         self.task().admit(gain)?;
         self.task().admit_frame(frame)?;

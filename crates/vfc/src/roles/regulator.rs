@@ -174,6 +174,7 @@ impl Regulator {
     }
 
     /// Whether `reply` answers the present step's request. This depends on nothing secret.
+    #[doc(hidden)]
     pub fn awaits(&self, reply: &StateReply) -> bool {
         matches!(&self.core, Core::Encrypted(core) if core.ticket == reply.ticket)
     }
@@ -227,7 +228,7 @@ impl Regulator {
         Ok(Sight { sum: rows.sum, observation: seen.unwrap_or(Observation::Missing), rows })
     }
 
-    /// Gives this step's input and moves on, as [`Sequencer::step`] does.
+    /// Gives this step's input and moves on, by the rules of the [`sequencer`](crate::sequencer).
     pub fn step(&mut self, observation: Observation) -> Command {
         let is_limited = self.is_limited();
         match (&mut self.core, observation) {
@@ -242,7 +243,8 @@ impl Regulator {
         }
     }
 
-    /// Passes over frames that never came, as [`Sequencer::skip_to`] does. A new request is then due.
+    /// Passes over frames that never came, up to step `k`: the set-point moves on and the state
+    /// stands still, as after [`Observation::Expired`]. A new request is then due.
     pub fn skip_to(&mut self, k: usize) {
         match &mut self.core {
             Core::Clear(plain) => plain.skip_to(k),

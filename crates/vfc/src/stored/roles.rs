@@ -22,6 +22,7 @@ impl Camera {
     ///
     /// # Errors
     /// If the plan is not guaranteed.
+    #[doc(hidden)]
     pub fn write(&self, out: &mut Writer) -> Result<()> {
         let has_readout = *self.readout() != self.plan.task().least_readout();
         plan::write(&self.plan, has_readout, out)?;
@@ -39,6 +40,7 @@ impl Camera {
     ///
     /// # Errors
     /// If it is invalid, its plan is not guaranteed, or its parameters are below `level`.
+    #[doc(hidden)]
     pub fn read(input: &mut Reader<'_>, level: Security) -> Result<Self> {
         let (plan, has_readout) = plan::read(input, level)?;
         let key = match plan.setup.key {
@@ -64,6 +66,7 @@ impl Server {
     ///
     /// # Errors
     /// If the plan is not guaranteed.
+    #[doc(hidden)]
     pub fn write(&self, out: &mut Writer) -> Result<()> {
         plan::write(&self.plan, false, out)?;
         out.reserve(self.plan.sizes().keys as usize);
@@ -76,6 +79,7 @@ impl Server {
     ///
     /// # Errors
     /// If it is invalid, its plan is not guaranteed, or its parameters are below `level`.
+    #[doc(hidden)]
     pub fn read(input: &mut Reader<'_>, level: Security) -> Result<Self> {
         let (plan, has_extras) = plan::read(input, level)?;
         let engine = plan.method.read_engine(&plan.setup, input)?;
@@ -98,6 +102,7 @@ impl Actuator {
     ///
     /// # Errors
     /// If the plan is not guaranteed.
+    #[doc(hidden)]
     pub fn write(&self, out: &mut Writer) -> Result<()> {
         plan::write(&self.plan, self.min_sum > 0, out)?;
         out.object(&self.secret)?;
@@ -111,6 +116,7 @@ impl Actuator {
     ///
     /// # Errors
     /// If it is invalid, its plan is not guaranteed, or its parameters are below `level`.
+    #[doc(hidden)]
     pub fn read(input: &mut Reader<'_>, level: Security) -> Result<Self> {
         let (plan, has_min_sum) = plan::read(input, level)?;
         let secret = input.object(plan.params())?;

@@ -165,6 +165,7 @@ impl Task {
     ///
     /// # Errors
     /// [`Error::WrongFrame`] if it has not.
+    #[doc(hidden)]
     pub fn admit_frame(&self, frame: &Frame) -> Result<()> {
         let (found, planned) = ((frame.size(), frame.depth()), (self.frame, self.depth));
         if found == planned { Ok(()) } else { Err(Error::WrongFrame { found, planned }) }
@@ -192,6 +193,7 @@ impl Task {
     }
 
     /// The largest magnitude in a BFV reply. Nothing wraps when t is more than twice this.
+    #[doc(hidden)]
     pub fn worst_reply(&self, delta: u64) -> u128 {
         let terms = self
             .moments()
@@ -220,6 +222,7 @@ impl Task {
     }
 
     /// The least Δ for which rounding the gain moves u by at most `precision`.
+    #[doc(hidden)]
     pub fn delta_for(&self, precision: f64) -> u64 {
         (self.leverage() / (2.0 * precision)).ceil().max(1.0) as u64
     }

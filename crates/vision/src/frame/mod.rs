@@ -90,6 +90,7 @@ impl Frame {
 
     /// Records whether the samples were booleans, of which true became white.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_booleans(self, is_boolean: bool) -> Self {
         Self { is_boolean, ..self }
     }

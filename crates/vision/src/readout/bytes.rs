@@ -67,6 +67,7 @@ impl Readout {
     }
 
     /// A hash of [`to_bytes`](Self::to_bytes): it follows the images' content, not their paths.
+    #[doc(hidden)]
     pub fn digest(&self) -> [u8; 32] {
         blake3::hash(&self.to_bytes()).into()
     }

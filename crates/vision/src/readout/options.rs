@@ -110,6 +110,7 @@ impl ReadoutOptions {
 
     /// Takes relative paths to start at `folder`, such as that of the file that names them.
     #[must_use]
+    #[doc(hidden)]
     pub fn relative_to(mut self, folder: &Path) -> Self {
         if let Some(Background::File(path)) = &mut self.background {
             *path = folder.join(&path);
@@ -130,6 +131,7 @@ impl ReadoutOptions {
     ///
     /// # Errors
     /// As for `load`.
+    #[doc(hidden)]
     pub fn load_over(&self, mut readout: Readout) -> Result<Readout, ReadoutError> {
         readout.channel = self.channel.or(readout.channel);
         readout.invert = self.invert.unwrap_or(readout.invert);

@@ -143,6 +143,7 @@ impl Readout {
     }
 
     /// Whether nothing is set, except perhaps the threshold.
+    #[doc(hidden)]
     pub fn is_plain(&self) -> bool {
         *self == Self::default().with_threshold(self.threshold)
     }

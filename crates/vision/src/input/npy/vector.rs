@@ -9,6 +9,7 @@ use crate::input::number::Kind;
 
 /// The values of a `.npy` vector, exactly as they were saved.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(hidden)]
 pub enum Vector {
     /// Integers, or booleans as 0 and 1.
     Whole(Vec<i128>),
