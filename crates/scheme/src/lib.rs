@@ -46,6 +46,7 @@ pub mod format;
 mod guarantee;
 mod key_id;
 mod keys;
+mod kind;
 pub mod linear;
 mod logs;
 mod noise;
@@ -69,6 +70,9 @@ pub use evaluator::{Clear, Computation, DryRun, Encrypted, Evaluator};
 pub use guarantee::Guarantee;
 pub use key_id::{KeyId, KeyKind};
 pub use keys::{EvaluationKeys, KeyNeeds, PublicKey, SecretKey};
+#[doc(hidden)]
+pub use kind::KnownScheme;
+pub use kind::SchemeKind;
 pub use noise::{Measurement, Prediction, Predictor, Shares};
 pub use num_complex::Complex64;
 pub use params::Params;

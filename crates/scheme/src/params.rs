@@ -57,10 +57,7 @@ impl ParamsSpec {
 impl Params {
     fn new(spec: &ParamsSpec) -> Result<Self> {
         check_ranges(spec)?;
-        let t = match spec.scheme {
-            Scheme::Bfv { plain_modulus } => Some(plain_modulus),
-            Scheme::Ckks { .. } => None,
-        };
+        let t = spec.scheme.plain_modulus();
         let word = t.and_then(|t| u64::try_from(t).ok()).filter(|t| t >> MAX_MODULUS_BITS == 0);
         // The special primes choose first, so that P is the largest of its size.
         let mut primes =
@@ -119,10 +116,7 @@ impl Params {
 
     /// t, or `None` for CKKS.
     pub fn plain_modulus(&self) -> Option<u128> {
-        match self.scheme() {
-            Scheme::Bfv { plain_modulus } => Some(plain_modulus),
-            Scheme::Ckks { .. } => None,
-        }
+        self.scheme().plain_modulus()
     }
 
     /// The level of a fresh ciphertext: the number of primes in Q, less one.

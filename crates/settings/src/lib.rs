@@ -5,8 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 pub use vfc_config::SettingsError;
 use vfc_config::choice;
-use vfc_scheme::{Distributions, FAILURE_BITS, Security};
-pub use vfc_scheme::{KeyKind, SecretDistribution};
+use vfc_scheme::{Distributions, FAILURE_BITS, KnownScheme, Security};
+pub use vfc_scheme::{KeyKind, SchemeKind, SecretDistribution};
 
 choice! {
     /// How the server computes the control input from an encrypted frame.
@@ -33,24 +33,16 @@ impl Circuit {
 
     /// Whether it can run on `scheme`.
     pub const fn runs_on(self, scheme: SchemeKind) -> bool {
-        self.has_slots() || matches!(scheme, SchemeKind::Bfv)
+        match scheme.known() {
+            KnownScheme::Bfv => true,
+            KnownScheme::Ckks => self.has_slots(),
+        }
     }
 
     /// Whether its values are in slots, so that t must be a batching prime and the parts of a reply
     /// are whole ciphertexts. Otherwise t is any number, and each part is a single one.
     pub const fn has_slots(self) -> bool {
         !matches!(self, Self::Fast)
-    }
-}
-
-choice! {
-    /// The homomorphic scheme.
-    #[non_exhaustive]
-    SchemeKind, "scheme", {
-        /// Exact arithmetic modulo t.
-        Bfv = "bfv",
-        /// Approximate arithmetic on real numbers.
-        Ckks = "ckks",
     }
 }
 

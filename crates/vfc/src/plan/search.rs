@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use vfc_scheme::{FAST_MODULUS_BITS, KeyKind, ParamsSpec, Scheme, SecretDistribution, Security};
+use vfc_scheme::{
+    FAST_MODULUS_BITS, KeyKind, KnownScheme, ParamsSpec, Scheme, SecretDistribution, Security,
+};
 
 use super::Plan;
 use crate::circuit::{Method, Setup};
@@ -256,9 +258,9 @@ impl<'a> Search<'a> {
 
     /// Whether Q is above t or the scale, short of which there is no parameter set to judge.
     fn holds_plaintext(&self, candidate: &Candidate) -> bool {
-        let least = match self.scheme {
-            SchemeKind::Bfv => self.plain_modulus(candidate.degree).map_or(0, |t| t.ilog2() + 1),
-            _ => self.wishes.scale_bits.unwrap_or(PROBE_SCALE_BITS),
+        let least = match self.scheme.known() {
+            KnownScheme::Bfv => self.plain_modulus(candidate.degree).map_or(0, |t| t.ilog2() + 1),
+            KnownScheme::Ckks => self.wishes.scale_bits.unwrap_or(PROBE_SCALE_BITS),
         };
         candidate.moduli.iter().sum::<u32>() > least
     }
