@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 use vfc::frame::Frame;
+use vfc_chart::font;
 
-use crate::font;
 use crate::output::{OutputError, draft_of, publish};
 
 const VIEW_WIDTH: usize = 320;

@@ -12,7 +12,6 @@
 pub mod animation;
 pub mod bench;
 pub mod chart;
-mod font;
 pub mod noise;
 pub mod output;
 pub mod report;

@@ -1,10 +1,10 @@
 //! The result of a study, as rows, CSV and charts.
 
 use serde::Serialize;
+use vfc_chart::OutputError;
 use vfc_scheme::{Params, Plaintext, Shares};
 
 use super::row::{Row, shortened};
-use crate::output::OutputError;
 
 /// The histogram takes trials until it has this many coefficients.
 const HISTOGRAM_SAMPLES: usize = 1 << 18;

@@ -14,7 +14,7 @@ use super::{Profile, Row};
 const TABLE_ROWS: usize = 80;
 const EXPR_WIDTH: usize = 44;
 
-/// What [`Request::run`](super::Request::run) found. It serialises to the object of
+/// What a study found. It serialises to the object of
 /// `vfc noise --json`, and displays as that command's table.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
@@ -53,7 +53,8 @@ pub enum Slot {
 }
 
 impl Report {
-    pub(super) fn new(
+    #[doc(hidden)]
+    pub fn new(
         profile: Profile,
         key: KeyKind,
         (show, is_complex): (usize, bool),

@@ -13,7 +13,7 @@ const MAX_KEY_BYTES: usize = 4 << 30;
 /// How to profile: the parameters, the kind of encryption, and how many keys to average over.
 ///
 /// ```
-/// use vfc_lab::noise::Study;
+/// use vfc_noise::Study;
 /// use vfc_scheme::{Evaluator, Params};
 ///
 /// let params = Params::bfv_for(1, 16)?;
@@ -24,7 +24,7 @@ const MAX_KEY_BYTES: usize = 4 << 30;
 /// })?;
 /// let rows: Vec<_> = profile.rows().iter().map(|row| row.expr.as_str()).collect();
 /// assert_eq!(rows, ["x", "x*x", "sum(x*x, 4)"]);
-/// # Ok::<(), vfc_lab::noise::NoiseError>(())
+/// # Ok::<(), vfc_noise::NoiseError>(())
 /// ```
 #[derive(Clone)]
 #[must_use]
@@ -74,7 +74,8 @@ impl Study {
         Self { seed: Some(seed), ..self }
     }
 
-    pub(crate) fn key_bytes(self, key_bytes: usize) -> Self {
+    #[doc(hidden)]
+    pub fn key_bytes(self, key_bytes: usize) -> Self {
         Self { key_bytes, ..self }
     }
 

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use vfc_chart::{Axis, Chart, OutputError, Panel, Series, write_atomically};
 use vfc_scheme::Shares;
 
 use super::Profile;
 use super::row::{Row, shortened};
-use crate::chart::{Axis, Chart, Panel, Series};
-use crate::output::{OutputError, write_atomically};
 
 /// Up to this many rows are named on a chart's axis, and more are numbered.
 const NAMED_ROWS: usize = 10;

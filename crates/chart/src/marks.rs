@@ -243,7 +243,7 @@ pub(super) fn dashes(points: &[Point], on: f64, off: f64) -> Vec<Vec<Point>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::chart::Axis;
+    use crate::Axis;
 
     #[test]
     fn dashes_are_measured_along_the_line() {

@@ -1,7 +1,7 @@
 //! Parameters for an expression, around whichever of them are given.
 
-use vfc::settings::Encryption;
 use vfc_scheme::{Packing, Params, Scheme, batching_prime};
+use vfc_settings::Encryption;
 
 use super::analysis::Note;
 use super::candidates::{Fixed, MOST_PRIMES};
@@ -40,7 +40,8 @@ impl Expression {
     }
 
     /// Whether these choices come to CKKS, or why they make no sense.
-    pub(crate) fn check_choices(&self, fixed: Fixed<'_>) -> Result<bool, NoiseError> {
+    #[doc(hidden)]
+    pub fn check_choices(&self, fixed: Fixed<'_>) -> Result<bool, NoiseError> {
         let is_ckks = fixed.is_ckks(self.needs_ckks() && self.packing == Packing::Slots)?;
         fixed.choices.distributions().check()?;
         let problem = match fixed.choices.plain_modulus {
@@ -55,7 +56,8 @@ impl Expression {
         Err(NoiseError::Setting(problem))
     }
 
-    pub(crate) fn params_within(&self, fixed: Fixed<'_>) -> Result<Params, NoiseError> {
+    #[doc(hidden)]
+    pub fn params_within(&self, fixed: Fixed<'_>) -> Result<Params, NoiseError> {
         let is_ckks = self.check_choices(fixed)?;
         let given = fixed.choices.scale_bits.or(match fixed.choices.moduli.as_deref() {
             Some([only]) => Some(only - only / 3),

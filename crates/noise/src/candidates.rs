@@ -1,7 +1,7 @@
 //! The parameter sets that a user's choices leave open.
 
-use vfc::settings::{Encryption, SchemeKind};
 use vfc_scheme::{FAST_MODULUS_BITS, ParamsSpec, Scheme, Security};
+use vfc_settings::{Encryption, SchemeKind};
 
 use super::NoiseError;
 
@@ -9,13 +9,15 @@ use super::NoiseError;
 pub(super) const MOST_PRIMES: u32 = 24;
 
 /// The settings that the user has fixed.
-#[derive(Clone, Copy)]
-pub(crate) struct Fixed<'e> {
-    pub(crate) choices: &'e Encryption,
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Fixed<'e> {
+    /// The settings that a control loop has too.
+    pub choices: &'e Encryption,
     /// The bits in Q·P, in place of the primes.
-    pub(crate) log_q: Option<u32>,
+    pub log_q: Option<u32>,
     /// The bits in t, in place of t.
-    pub(crate) log_t: Option<u32>,
+    pub log_t: Option<u32>,
 }
 
 /// `total` bits in `count` primes, as even as can be.

@@ -26,12 +26,13 @@ fn set(text: &str, size: f64) -> (Vec<Glyph>, f32) {
     (glyphs, x)
 }
 
-pub(crate) fn width(text: &str, size: f64) -> f64 {
+/// The width of a line, in pixels.
+pub fn width(text: &str, size: f64) -> f64 {
     f64::from(set(text, size).1)
 }
 
 /// Calls `ink(x, y, cover)` for each pixel of a line, from its left end and its lower case's middle.
-pub(crate) fn draw(text: &str, size: f64, mut ink: impl FnMut(i32, i32, f64)) {
+pub fn draw(text: &str, size: f64, mut ink: impl FnMut(i32, i32, f64)) {
     let baseline = (0.27 * size).round() as i32;
     for outline in set(text, size).0.into_iter().filter_map(|glyph| FONT.outline_glyph(glyph)) {
         let corner = outline.px_bounds().min;

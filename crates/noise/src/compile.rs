@@ -43,7 +43,8 @@ impl Expression {
     }
 
     /// What [`Profile::surprises`] would be under `params`.
-    pub(crate) fn surprises_under(&self, params: &Params) -> Result<Vec<String>, NoiseError> {
+    #[doc(hidden)]
+    pub fn surprises_under(&self, params: &Params) -> Result<Vec<String>, NoiseError> {
         Ok(self.surprises(self.layout(params), &self.notes(params)?))
     }
 

@@ -41,10 +41,12 @@ pub struct Row {
     pub shares: Option<Shares>,
     /// It is right with more bits than this.
     #[serde(skip)]
-    pub(crate) needed: f64,
+    #[doc(hidden)]
+    pub needed: f64,
     /// Whether CKKS's Q holds its true values.
     #[serde(skip)]
-    pub(crate) fits: bool,
+    #[doc(hidden)]
+    pub fits: bool,
     /// Why it did not decrypt, and the way out.
     #[serde(skip)]
     pub(super) failure: Option<String>,

@@ -25,7 +25,7 @@ pub enum NoiseError {
     Circuit(#[from] vfc::Error),
     /// The study's files could not be written.
     #[error(transparent)]
-    Output(#[from] crate::output::OutputError),
+    Output(#[from] vfc_chart::OutputError),
 }
 
 impl NoiseError {

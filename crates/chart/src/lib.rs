@@ -4,25 +4,29 @@
 //! is left out, and breaks its line.
 //!
 //! ```
-//! use vfc_lab::chart::{Axis, Chart, Panel, Series};
+//! use vfc_chart::{Axis, Chart, Panel, Series};
 //!
 //! let panel = Panel::new(Axis::linear("depth"), Axis::linear("noise budget (bits)"))
 //!     .series(Series::markers("measured", [(0.0, 61.0), (1.0, 33.0), (2.0, 4.0)]))
 //!     .horizontal(0.0, "decryption fails");
 //! assert!(Chart::new("Squaring").panel(panel).to_svg()?.contains("decryption fails"));
-//! # Ok::<(), vfc_lab::output::OutputError>(())
+//! # Ok::<(), vfc_chart::OutputError>(())
 //! ```
 
+#[doc(hidden)]
+pub mod font;
 mod layout;
 mod marks;
+mod output;
 mod render;
 mod scale;
 
 use std::path::{Path, PathBuf};
 
 pub use marks::{BLACK, GREY};
-
-use crate::output::{OutputError, write_atomically};
+pub use output::{OutputError, write_atomically};
+#[doc(hidden)]
+pub use output::{draft_of, publish};
 
 /// A title over a stack of panels.
 #[derive(Clone, Debug)]

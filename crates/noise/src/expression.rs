@@ -1,6 +1,6 @@
 //! A parsed expression and its inputs.
 
-use vfc::config::table;
+use vfc_config::table;
 use vfc_scheme::Packing;
 use vfc_scheme::compute::TOLERANCE;
 
@@ -126,7 +126,8 @@ impl Expression {
 
     /// Text that differs between two expressions if their studies could, whatever their spaces
     /// and the names of their files.
-    pub(crate) fn identity(&self) -> String {
+    #[doc(hidden)]
+    pub fn identity(&self) -> String {
         let (mut text, source) = (String::new(), self.source.split_whitespace());
         text.extend(source);
         for variable in &self.variables {
@@ -142,11 +143,14 @@ impl Expression {
     }
 
     /// Whether only CKKS has its operations or its values.
-    pub(crate) fn needs_ckks(&self) -> bool {
+    #[doc(hidden)]
+    pub fn needs_ckks(&self) -> bool {
         self.nodes.iter().any(|node| node.operation.needs_ckks()) || self.is_complex()
     }
 
-    pub(super) fn is_complex(&self) -> bool {
+    /// Whether an input has an imaginary part.
+    #[doc(hidden)]
+    pub fn is_complex(&self) -> bool {
         self.variables.iter().any(Variable::is_complex)
     }
 

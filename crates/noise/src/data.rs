@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::io::Read;
 
-use vfc::config::shown;
-use vfc::config::table::{self, MAX_VALUES, Variable};
 use vfc::input::Vector;
+use vfc_config::shown;
+use vfc_config::table::{self, MAX_VALUES, Variable};
 use vfc_scheme::Complex64;
 
 use super::number::Number;
