@@ -107,9 +107,10 @@ macro_rules! section {
             use super::*;
 
             $(pub(super) fn $field() -> &'static $crate::settings::Declared<$type> {
-                use $crate::settings::{Declared, Kind};
+                use $crate::settings::Declared;
                 static DECLARED: std::sync::LazyLock<Declared<$type>> = std::sync::LazyLock::new(|| {
-                    Declared::<$type>::new::<$name>(stringify!($field), &[$($doc),+], Kind::$kind)
+                    let kind = $crate::settings::Kind::$kind;
+                    Declared::<$type>::new::<$name>(stringify!($field), &[$($doc),+], kind)
                         $(.$method($($argument),*))*
                 });
                 &DECLARED

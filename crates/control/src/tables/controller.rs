@@ -4,43 +4,64 @@ use std::fmt;
 use std::path::Path;
 
 use serde::Deserialize;
+use vfc_config::settings::Section;
 
 use super::dynamics::{Reading, Time, check_keys, given, transfer_functions};
 use super::numbers::{Gain, Numbers, for_each_axis};
 use super::setpoint::SetpointValue;
 use crate::controller::Controller;
 use crate::dense::{Rows, dot};
-use crate::error::{Result, ensure, refuse};
+use crate::error::{ControlError, Result, ensure, refuse};
 use crate::plant::Plant;
 use crate::setpoint::Setpoint;
 use crate::system::System;
 
-/// A controller as a file gives it. An empty table is the paper's gain of 0.8.
-#[derive(Clone, Default, Deserialize)]
-pub struct ControllerTable {
-    gain: Option<Gain>,
-    kp: Option<Vec<f64>>,
-    ki: Option<Vec<f64>>,
-    kd: Option<Vec<f64>>,
-    filter: Option<Vec<f64>>,
-    time: Option<Time>,
-    a: Option<Rows>,
-    b: Option<Rows>,
-    c: Option<Rows>,
-    d: Option<Rows>,
-    numerator: Option<Numbers>,
-    denominator: Option<Numbers>,
-    setpoint: Option<SetpointValue>,
-    hold: Option<usize>,
-    safe_input: Option<Vec<f64>>,
-    /// The name of the place where the state is computed, for the encryption to read.
-    pub memory: Option<String>,
-    /// As in [`Wishes`](crate::fixed::Wishes).
-    pub word_length: Option<u32>,
-    /// As in [`Wishes`](crate::fixed::Wishes).
-    pub state_word_length: Option<u32>,
-    /// As in [`Wishes`](crate::fixed::Wishes).
-    pub state_bound: Option<f64>,
+vfc_config::section! {
+    /// A controller as a file gives it. An empty table is the paper's gain of 0.8.
+    #[derive(Clone, Default, PartialEq, Deserialize)]
+    pub struct ControllerTable in "controller", declared in keys {
+        /// A static gain: a number, or a row `[x, y, offset]` for each input.
+        gain: Gain = Numbers.keyword();
+        /// A PID's proportional gain, for all axes or for each.
+        kp: Vec<f64> = Numbers.keyword();
+        /// A PID's integral gain, by the second.
+        ki: Vec<f64> = Numbers.keyword();
+        /// A PID's derivative gain, in seconds.
+        kd: Vec<f64> = Numbers.keyword();
+        /// The time constant of that derivative's filter, in seconds. By default half a step.
+        filter: Vec<f64> = Numbers.keyword();
+        /// Whether the matrices or polynomials are `discrete`, as by default, or `continuous`.
+        time: Time = Text;
+        /// The state matrix, as a list of rows.
+        a: Rows = Numbers;
+        /// The matrix from the errors to the state.
+        b: Rows = Numbers;
+        /// The matrix from the state to the plant's inputs.
+        c: Rows = Numbers;
+        /// The matrix from the errors straight to the plant's inputs.
+        d: Rows = Numbers;
+        /// A transfer function's numerator, with falling powers.
+        numerator: Numbers = Numbers;
+        /// A transfer function's denominator, with falling powers.
+        denominator: Numbers = Numbers;
+        /// Multiplies the output of any form of controller, and so the loop's gain.
+        scale: f64 = Real.keyword().default(1.0).range("-1e12 to 1e12", |scale| scale.abs() <= 1e12);
+        /// Where the target should be: a position in pixels, or a table that describes a signal.
+        setpoint: SetpointValue = Signal.keyword();
+        /// For how many steps in a row the last error stands in for a missing one.
+        hold: usize = Whole.keyword().default(Controller::DEFAULT_HOLD)
+            .range("0 to 1000000 steps", |&steps| steps <= Controller::MAX_HOLD);
+        /// The plant's input once the target has been missing for longer than `hold`.
+        safe_input: Vec<f64> = Numbers.keyword();
+        /// The same as under `[encryption]`.
+        pub memory: String = Text.same_as("encryption.memory");
+        /// The same as under `[encryption]`.
+        pub word_length: u32 = Whole.same_as("encryption.word_length");
+        /// The same as under `[encryption]`.
+        pub state_word_length: u32 = Whole.same_as("encryption.state_word_length");
+        /// The same as under `[encryption]`.
+        pub state_bound: f64 = Real.same_as("encryption.state_bound");
+    }
 }
 
 /// What a [`ControllerTable`] describes. The `Debug` form leaves out the coefficients.
@@ -65,6 +86,11 @@ impl ControllerTable {
         self.coefficient_keys().iter().all(|&(key, is_given)| key == "gain" || !is_given)
     }
 
+    /// The factor on the controller's output.
+    pub fn scale(&self) -> f64 {
+        keys::scale().or_default(self.scale)
+    }
+
     fn coefficient_keys(&self) -> [(&'static str, bool); 11] {
         given!(self, gain, kp, ki, kd, filter, numerator, denominator, a, b, c, d)
     }
@@ -79,6 +105,7 @@ impl ControllerTable {
     }
 
     fn law(&self, plant: &Plant, period: f64, folder: &Path) -> Result<(Law, Reading)> {
+        self.check().map_err(|error| ControlError::Invalid(error.to_string()))?;
         let mut doubts = Vec::new();
         let build =
             |value: &SetpointValue| value.build(plant.outputs(), period, folder, &mut doubts);
@@ -88,7 +115,10 @@ impl ControllerTable {
         } else {
             let (system, mut reading) = self.system(plant, period)?;
             system.validate()?;
-            let system = reading.cancel("controller", &system);
+            let mut system = reading.cancel("controller", &system);
+            for entry in system.c.iter_mut().chain(&mut system.d).flatten() {
+                *entry *= self.scale();
+            }
             (self.finish(Controller::new(system)?, plant, setpoint)?, reading)
         };
         reading.doubt = reading.doubt.into_iter().chain(doubts).reduce(|a, b| format!("{a}; {b}"));
@@ -109,13 +139,12 @@ impl ControllerTable {
             let safe = if safe.len() == 1 { safe.repeat(plant.inputs()) } else { safe.clone() };
             controller = controller.with_safe_input(safe)?;
         }
-        Ok(Law::Dynamic(Box::new(
-            controller.with_hold(self.hold.unwrap_or(Controller::DEFAULT_HOLD))?,
-        )))
+        let controller = controller.with_hold(keys::hold().or_default(self.hold))?;
+        Ok(Law::Dynamic(Box::new(controller)))
     }
 
     fn static_gain(&self, plant: &Plant, setpoint: Option<Setpoint>) -> Result<(Law, Reading)> {
-        let gain = self.gain.clone().unwrap_or(Gain::Scalar(0.8));
+        let gain = self.gain.clone().unwrap_or(Gain::Scalar(0.8)).times(self.scale());
         let mut rows = match gain {
             Gain::Scalar(k) => [[k, 0.0, 0.0], [0.0, k, 0.0]][..plant.outputs()].to_vec(),
             Gain::Matrix(ref rows) => rows.clone(),

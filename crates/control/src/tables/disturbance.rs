@@ -6,21 +6,30 @@ use super::dynamics::{check_keys, cycle, given};
 use crate::error::{Result, ensure, refuse};
 use crate::plant::{Disturbance, Plant};
 
-/// A disturbance as a file gives it.
-#[derive(Clone, Debug, Deserialize)]
-pub struct DisturbanceTable {
-    kind: Kind,
-    amplitude: Option<Vec<f64>>,
-    rate: Option<Vec<f64>>,
-    start: Option<usize>,
-    end: Option<usize>,
-    period: Option<f64>,
-    frequency: Option<f64>,
+vfc_config::section! {
+    /// A disturbance as a file gives it.
+    #[derive(Clone, Debug, PartialEq, Deserialize)]
+    pub struct DisturbanceTable in "disturbance", declared in keys {
+        /// Its shape: `constant`, `step`, `ramp`, `sine` or `random`.
+        kind: Shape = Text;
+        /// Its size on each input. For a ramp it is the rise in a step.
+        amplitude: Vec<f64> = Numbers;
+        /// A ramp's rise in a second, on each input.
+        rate: Vec<f64> = Numbers;
+        /// The step at which a step or a ramp begins.
+        start: usize = Whole;
+        /// The step at which a ramp levels off.
+        end: usize = Whole;
+        /// A sine's cycle, in steps.
+        period: f64 = Real;
+        /// A sine's frequency, in Hz.
+        frequency: f64 = Real;
+    }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+enum Shape {
     Constant,
     Step,
     Ramp,
@@ -40,12 +49,15 @@ impl DisturbanceTable {
     }
 
     fn read(&self, period: f64) -> Result<(Disturbance, Vec<f64>)> {
-        let (course, keys): (_, &[&str]) = match (self.kind, self.start) {
-            (Kind::Constant, _) => (Disturbance::Constant, &["amplitude"]),
-            (Kind::Random, _) => (Disturbance::Random, &["amplitude"]),
-            (Kind::Step, Some(start)) => (Disturbance::Step { start }, &["amplitude", "start"]),
-            (Kind::Step, None) => refuse!("a `step` takes `start`, in steps"),
-            (Kind::Ramp, start) => {
+        let Some(kind) = self.kind else {
+            refuse!("give its `kind`: \"constant\", \"step\", \"ramp\", \"sine\" or \"random\"");
+        };
+        let (course, keys): (_, &[&str]) = match (kind, self.start) {
+            (Shape::Constant, _) => (Disturbance::Constant, &["amplitude"]),
+            (Shape::Random, _) => (Disturbance::Random, &["amplitude"]),
+            (Shape::Step, Some(start)) => (Disturbance::Step { start }, &["amplitude", "start"]),
+            (Shape::Step, None) => refuse!("a `step` takes `start`, in steps"),
+            (Shape::Ramp, start) => {
                 let (start, end) = (start.unwrap_or(0), self.end);
                 ensure!(
                     end.is_none_or(|end| end > start),
@@ -53,7 +65,7 @@ impl DisturbanceTable {
                 );
                 (Disturbance::Ramp { start, end }, &["amplitude", "rate", "start", "end"])
             }
-            (Kind::Sine, _) => {
+            (Shape::Sine, _) => {
                 let period = cycle(self.period, self.frequency, period)?;
                 (Disturbance::Sine { period }, &["amplitude", "period", "frequency"])
             }

@@ -13,3 +13,12 @@ pub use controller::{ControllerTable, Law};
 pub use disturbance::DisturbanceTable;
 pub use dynamics::Reading;
 pub use plant::PlantTable;
+use vfc_config::settings::{Section, Setting};
+
+/// The keys of all these tables.
+pub fn settings() -> impl Iterator<Item = &'static Setting> {
+    PlantTable::settings()
+        .chain(DisturbanceTable::settings())
+        .chain(ControllerTable::settings())
+        .chain(setpoint::SignalTable::settings())
+}

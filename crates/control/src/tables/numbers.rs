@@ -9,7 +9,7 @@ use crate::dense::Rows;
 use crate::error::{Result, ensure};
 
 /// Numbers as they were bracketed, where `[1, 2]` and `[[1], [2]]` mean different things.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Numbers {
     One(f64),
     List(Vec<f64>),
@@ -88,11 +88,23 @@ impl<'de> Visitor<'de> for NumbersVisitor {
 }
 
 /// The rows `[x, y, offset]` of a static gain, or the one number that stands for them.
-#[derive(Clone, Deserialize)]
+#[derive(Clone, PartialEq, Deserialize)]
 #[serde(try_from = "Numbers")]
 pub(super) enum Gain {
     Scalar(f64),
     Matrix(Vec<[f64; 3]>),
+}
+
+impl Gain {
+    /// The offsets grow too, so the set-point that they imply stays where it is.
+    pub(super) fn times(self, factor: f64) -> Self {
+        match self {
+            Self::Scalar(k) => Self::Scalar(k * factor),
+            Self::Matrix(rows) => {
+                Self::Matrix(rows.iter().map(|row| row.map(|entry| entry * factor)).collect())
+            }
+        }
+    }
 }
 
 impl TryFrom<Numbers> for Gain {

@@ -9,19 +9,32 @@ use crate::error::{Result, ensure, refuse};
 use crate::plant::{Feedback, Plant};
 use crate::system::System;
 
-/// A plant as a file gives it. Whatever is left out is as in the paper's stage.
-#[derive(Clone, Default, Deserialize)]
-pub struct PlantTable {
-    time: Option<Time>,
-    a: Option<Rows>,
-    b: Option<Rows>,
-    c: Option<Rows>,
-    numerator: Option<Numbers>,
-    denominator: Option<Numbers>,
-    initial: Option<Vec<f64>>,
-    feedback: Option<Feedback>,
-    saturation: Option<Numbers>,
-    delay: Option<usize>,
+vfc_config::section! {
+    /// A plant as a file gives it. Whatever is left out is as in the paper's stage.
+    #[derive(Clone, Default, PartialEq, Deserialize)]
+    pub struct PlantTable in "plant", declared in keys {
+        /// Whether the matrices or polynomials are `discrete`, as by default, or `continuous`.
+        time: Time = Text;
+        /// The state matrix, as a list of rows.
+        a: Rows = Numbers;
+        /// The matrix from the inputs to the state.
+        b: Rows = Numbers;
+        /// The matrix from the state to the target's position, in pixels.
+        c: Rows = Numbers;
+        /// A transfer function's numerator, with falling powers.
+        numerator: Numbers = Numbers;
+        /// A transfer function's denominator, with falling powers.
+        denominator: Numbers = Numbers;
+        /// The first state.
+        initial: Vec<f64> = Numbers.keyword();
+        /// The sign with which the plant takes a static gain's u: `negative` or `positive`.
+        pub feedback: Feedback = Text.flag("SIGN").default(Feedback::Negative);
+        /// The limits of the inputs: plus or minus a number, `[low, high]`, or such a pair for each.
+        saturation: Numbers = Numbers.keyword();
+        /// The whole steps by which an input is late.
+        delay: usize = Whole.keyword().default(0)
+            .range("0 to 100000 steps", |&steps| steps <= Plant::MAX_DELAY);
+    }
 }
 
 impl PlantTable {
@@ -51,8 +64,8 @@ impl PlantTable {
             initial.truncate(system.order());
         }
         let plant = Plant::new(system.a, system.b, system.c, initial)?
-            .with_feedback(self.feedback.unwrap_or(Feedback::Negative))
-            .with_delay(self.delay.unwrap_or(0))?;
+            .with_feedback(keys::feedback().or_default(self.feedback))
+            .with_delay(keys::delay().or_default(self.delay))?;
         Ok((self.saturate(plant)?, reading))
     }
 

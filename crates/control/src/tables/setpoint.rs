@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+use vfc_config::settings::Section;
 use vfc_config::table::Axes;
 
 use super::columns;
@@ -15,49 +17,52 @@ use crate::dense::Rows;
 use crate::error::{Result, ensure, refuse};
 use crate::setpoint::{Setpoint, Signal};
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum SetpointValue {
     Position(Vec<f64>),
     Signal(Box<SignalTable>),
 }
 
-#[derive(Clone, Deserialize)]
-pub(super) struct SignalTable {
-    kind: Option<Kind>,
-    at: Option<Vec<usize>>,
-    values: Option<Rows>,
-    offset: Option<Vec<f64>>,
-    amplitude: Option<Vec<f64>>,
-    rate: Option<Vec<f64>>,
-    start: Option<usize>,
-    end: Option<usize>,
-    period: Option<Vec<f64>>,
-    frequency: Option<Vec<f64>>,
-    phase: Option<Vec<f64>>,
-    file: Option<String>,
-    column: Option<Vec<String>>,
+vfc_config::section! {
+    /// A set-point that moves.
+    #[derive(Clone, PartialEq, Deserialize)]
+    pub(super) struct SignalTable in "controller.setpoint", declared in keys {
+        /// Its shape: `step`, `steps`, `ramp`, `sine` or `csv`.
+        kind: Shape = Text;
+        /// The steps at which `steps` takes each of its values.
+        at: Vec<usize> = Numbers;
+        /// Those values, in pixels.
+        values: Rows = Numbers;
+        /// The position to which a step, a ramp or a sine is added.
+        offset: Vec<f64> = Numbers;
+        /// Its size in pixels, for all axes or for each.
+        amplitude: Vec<f64> = Numbers;
+        /// A ramp's rise in a second.
+        rate: Vec<f64> = Numbers;
+        /// The step at which a step or a ramp begins.
+        start: usize = Whole;
+        /// The step at which a ramp levels off.
+        end: usize = Whole;
+        /// A sine's cycle, in steps.
+        period: Vec<f64> = Numbers;
+        /// A sine's frequency, in Hz.
+        frequency: Vec<f64> = Numbers;
+        /// A sine's phase, in degrees.
+        phase: Vec<f64> = Numbers;
+        /// A table with a row for each step.
+        file: String = File;
+        /// The names of that table's columns to take.
+        column: Vec<String> = Names;
+    }
 }
 
-/// The fields of [`SignalTable`], which the reader needs before it knows that there is a table.
-const KEYS: &[&str] = &[
-    "kind",
-    "at",
-    "values",
-    "offset",
-    "amplitude",
-    "rate",
-    "start",
-    "end",
-    "period",
-    "frequency",
-    "phase",
-    "file",
-    "column",
-];
+/// The reader needs the keys before it knows that there is a table.
+static SIGNAL_KEYS: LazyLock<Vec<&str>> =
+    LazyLock::new(|| SignalTable::settings().map(|setting| setting.name).collect());
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+enum Shape {
     Step,
     Steps,
     Ramp,
@@ -91,17 +96,17 @@ impl SignalTable {
         folder: &Path,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Signal>> {
-        let Some(kind) = self.kind.or(self.file.as_ref().map(|_| Kind::Csv)) else {
+        let Some(kind) = self.kind.or(self.file.as_ref().map(|_| Shape::Csv)) else {
             refuse!(
                 "a `setpoint` table needs a `kind`: \"step\", \"steps\", \"ramp\", \"sine\" or \"csv\""
             );
         };
         let taken: &[&str] = match kind {
-            Kind::Step => &["amplitude", "start", "offset"],
-            Kind::Steps => &["at", "values"],
-            Kind::Ramp => &["amplitude", "rate", "start", "end", "offset"],
-            Kind::Sine => &["amplitude", "period", "frequency", "phase", "offset"],
-            Kind::Csv => &["file", "column"],
+            Shape::Step => &["amplitude", "start", "offset"],
+            Shape::Steps => &["at", "values"],
+            Shape::Ramp => &["amplitude", "rate", "start", "end", "offset"],
+            Shape::Sine => &["amplitude", "period", "frequency", "phase", "offset"],
+            Shape::Csv => &["file", "column"],
         };
         let keys = given!(
             self, at, values, offset, amplitude, rate, start, end, period, frequency, phase, file,
@@ -109,7 +114,7 @@ impl SignalTable {
         );
         check_keys("this kind of set-point", &keys, taken)?;
         match (kind, &self.file) {
-            (Kind::Csv, Some(file)) => {
+            (Shape::Csv, Some(file)) => {
                 let axes = Axes { count: axes, columns: self.column.as_deref(), period };
                 let columns = columns::read(&folder.join(file), &axes, warnings)?;
                 Ok(columns.into_iter().map(Signal::Samples).collect())
@@ -118,7 +123,7 @@ impl SignalTable {
         }
     }
 
-    fn signal(&self, kind: Kind, axis: usize, axes: usize, seconds: f64) -> Result<Signal> {
+    fn signal(&self, kind: Shape, axis: usize, axes: usize, seconds: f64) -> Result<Signal> {
         let pick =
             |key, values: &[f64]| for_each_axis(key, values, axes).map(|values| values[axis]);
         let get = |key, values: &Option<Vec<f64>>| {
@@ -127,9 +132,9 @@ impl SignalTable {
         let offset = get("offset", &self.offset)?.unwrap_or(0.0);
         let (start, end) = (self.start.unwrap_or(0), self.end);
         Ok(match (kind, get("amplitude", &self.amplitude)?, get("rate", &self.rate)?) {
-            (Kind::Step, Some(size), _) if start == 0 => Signal::Steps(vec![(0, offset + size)]),
-            (Kind::Step, Some(size), _) => Signal::Steps(vec![(0, offset), (start, offset + size)]),
-            (Kind::Steps, ..) => {
+            (Shape::Step, Some(size), _) if start == 0 => Signal::Steps(vec![(0, offset + size)]),
+            (Shape::Step, Some(size), _) => Signal::Steps(vec![(0, offset), (start, offset + size)]),
+            (Shape::Steps, ..) => {
                 let (at, values) = (
                     self.at.as_deref().unwrap_or_default(),
                     self.values.as_deref().unwrap_or_default(),
@@ -142,14 +147,14 @@ impl SignalTable {
                     at.iter().zip(values).map(|(&k, position)| Ok((k, pick("values", position)?)));
                 Signal::Steps(steps.collect::<Result<_>>()?)
             }
-            (Kind::Ramp, Some(slope), None) => Signal::Ramp { offset, slope, start, end },
-            (Kind::Ramp, None, Some(rate)) => {
+            (Shape::Ramp, Some(slope), None) => Signal::Ramp { offset, slope, start, end },
+            (Shape::Ramp, None, Some(rate)) => {
                 Signal::Ramp { offset, slope: rate * seconds, start, end }
             }
-            (Kind::Ramp, ..) => refuse!(
+            (Shape::Ramp, ..) => refuse!(
                 "a `ramp` takes `rate`, in pixels a second, or `amplitude`, in pixels a step"
             ),
-            (Kind::Sine, Some(amplitude), _) => {
+            (Shape::Sine, Some(amplitude), _) => {
                 let period = cycle(
                     get("period", &self.period)?,
                     get("frequency", &self.frequency)?,
@@ -158,17 +163,17 @@ impl SignalTable {
                 let phase = get("phase", &self.phase)?.unwrap_or(0.0).to_radians();
                 Signal::Sine { offset, amplitude, period, phase }
             }
-            (Kind::Step | Kind::Sine, None, _) => {
+            (Shape::Step | Shape::Sine, None, _) => {
                 refuse!("this kind of set-point needs an `amplitude`, in pixels")
             }
-            (Kind::Csv, ..) => refuse!("a `csv` set-point needs a `file`"),
+            (Shape::Csv, ..) => refuse!("a `csv` set-point needs a `file`"),
         })
     }
 }
 
 impl<'de> Deserialize<'de> for SetpointValue {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_struct(vfc_config::TABLE_OR_VALUE, KEYS, SetpointVisitor)
+        input.deserialize_struct(vfc_config::TABLE_OR_VALUE, &SIGNAL_KEYS, SetpointVisitor)
     }
 }
 

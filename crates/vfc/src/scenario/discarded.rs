@@ -1,7 +1,8 @@
 //! Warnings of what a scenario gave and its flags then set aside.
 
+use vfc_config::settings::Section;
+
 use super::Scenario;
-use crate::settings::Encryption;
 
 impl Scenario {
     /// Whether the set-point is ever away from the frame's centre.
@@ -33,10 +34,11 @@ impl Scenario {
 
     /// Names the ring parameters that the file gave and that are now left to the planner.
     pub(super) fn dropped_parameters(&self) -> Option<String> {
-        let pairs =
-            parameters(&self.written_encryption).into_iter().zip(parameters(&self.encryption));
-        let dropped: Vec<_> = pairs
-            .filter_map(|((key, was_given), (_, is_given))| (was_given && !is_given).then_some(key))
+        let kept: Vec<_> = self.encryption.given().iter().map(|setting| setting.name).collect();
+        let written = self.written_encryption.given().into_iter();
+        let dropped: Vec<_> = written
+            .filter(|setting| setting.part_of.is_some() && !kept.contains(&setting.name))
+            .map(|setting| setting.name)
             .collect();
         // A built-in scenario's parameters are nobody's choice but ours.
         let is_built_in = || {
@@ -52,17 +54,4 @@ impl Scenario {
             )
         })
     }
-}
-
-/// Each key that another setting can drop, and whether it is given.
-fn parameters(settings: &Encryption) -> [(&'static str, bool); 7] {
-    [
-        ("degree", settings.degree.is_some()),
-        ("moduli", settings.moduli.is_some()),
-        ("special", settings.special.is_some()),
-        ("digits", settings.digits.is_some()),
-        ("plain_modulus", settings.plain_modulus.is_some()),
-        ("delta", settings.delta.is_some()),
-        ("scale_bits", settings.scale_bits.is_some()),
-    ]
 }

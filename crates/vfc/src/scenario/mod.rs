@@ -2,22 +2,30 @@
 //!
 //! The file format is described in `docs/scenarios.md`.
 
+mod camera;
 mod control;
+mod changing;
 mod discarded;
 mod error;
 mod file;
+mod origin;
+mod overrides;
+mod scene;
 mod warnings;
 
 use std::io::ErrorKind;
 use std::path::Path;
 
 pub use self::error::ScenarioError;
+pub(crate) use self::file::settings;
+use self::origin::Origin;
+pub use self::overrides::Overrides;
 use crate::config::{self, ConfigError};
 use crate::controller::Controller;
 use crate::frame::{Depth, FrameSize};
 use crate::gain::Gain;
 use crate::plant::Plant;
-use crate::readout::{Readout, ReadoutOptions};
+use crate::readout::Readout;
 use crate::scene::Scene;
 use crate::settings::{Encryption, Feedback};
 use crate::tables::Reading;
@@ -72,6 +80,8 @@ pub struct Scenario {
     pub readout: Readout,
     /// The set-point that was folded into the static gain, if any.
     aim: Vec<f64>,
+    /// The factor that has been applied to the controller's output.
+    controller_scale: f64,
     plant_reading: Reading,
     controller_reading: Reading,
     /// The sign that a static gain has, which the plant does not keep beside a controller.
@@ -80,37 +90,7 @@ pub struct Scenario {
     written_encryption: Encryption,
     /// The warning of what an overriding gain took the place of.
     replaced_by_gain: Option<String>,
-}
-
-/// Changes to a scenario, as flags give them. Whatever is `None` stays as it is.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct Overrides {
-    /// How many steps to run.
-    pub steps: Option<usize>,
-    /// K times the identity, in place of the whole gain or controller, and its set-point.
-    pub gain: Option<f64>,
-    /// The sign with which the plant takes its input.
-    pub feedback: Option<Feedback>,
-    /// The frame size.
-    pub frame: Option<FrameSize>,
-    /// The pixel depth.
-    pub depth: Option<Depth>,
-    /// The camera's threshold.
-    pub threshold: Option<u16>,
-    /// The seed.
-    pub seed: Option<u64>,
-    /// Encryption settings, laid over the scenario's by [`Encryption::with`].
-    pub encryption: Encryption,
-    /// Changes to the camera's readout.
-    pub readout: ReadoutOptions,
-}
-
-/// Leaves out the gain, as [`Gain`] does.
-impl std::fmt::Debug for Overrides {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Overrides").field("encryption", &self.encryption).finish_non_exhaustive()
-    }
+    origin: Origin,
 }
 
 impl Scenario {
@@ -130,8 +110,11 @@ impl Scenario {
     /// # Errors
     /// If there is neither, or the file is not a valid scenario.
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
-        let path = name_or_path.as_ref();
-        Self::parse(&Self::text_of(path)?, &path.display().to_string())
+        Self::origin_at(name_or_path.as_ref())?.build()
+    }
+
+    fn origin_at(path: &Path) -> Result<Origin, ScenarioError> {
+        Ok(Origin::of_text(&Self::text_of(path)?, &path.display().to_string()))
     }
 
     fn text_of(path: &Path) -> Result<String, ScenarioError> {
@@ -162,13 +145,8 @@ impl Scenario {
     /// # Errors
     /// As for `load`, of the base or of the result.
     pub fn edited(base: Option<&Path>, edits: &str) -> Result<Self, ScenarioError> {
-        let Some(path) = base else {
-            return config::parse_edited::<file::File>("", "scenario", edits)?
-                .build("custom".as_ref());
-        };
-        let (text, name) = (Self::text_of(path)?, path.display().to_string());
-        let before = config::parse(&text, &name)?;
-        config::parse_edited::<file::File>(&text, &name, edits)?.into_scenario_after(before, &name)
+        let origin = base.map(Self::origin_at).transpose()?.unwrap_or_default();
+        Origin { edits: edits.into(), ..origin }.build()
     }
 
     /// A scenario from TOML text. `file` names it in errors, and if the text gives no name. The
@@ -177,46 +155,7 @@ impl Scenario {
     /// # Errors
     /// If the text is not a valid scenario.
     pub fn parse(text: &str, file: &str) -> Result<Self, ScenarioError> {
-        config::parse::<file::File>(text, file)?.into_scenario(file)
-    }
-
-    /// This scenario with some settings changed.
-    ///
-    /// A different frame, depth, scheme, circuit, security level or precision drops the scenario's
-    /// own ring parameters, so that the planner picks ones that suit. The result
-    /// [warns](Self::warnings) of that, and of a controller or set-point that a gain has replaced.
-    ///
-    /// # Errors
-    /// If the result is not a valid scenario.
-    pub fn with(&self, overrides: Overrides) -> Result<Self, ScenarioError> {
-        let mut new = self.clone();
-        new.steps = overrides.steps.unwrap_or(self.steps);
-        new.frame = overrides.frame.unwrap_or(self.frame);
-        new.depth = overrides.depth.unwrap_or(self.depth);
-        new.threshold = overrides.threshold.unwrap_or(self.threshold);
-        new.seed = overrides.seed.or(self.seed);
-        new.readout = overrides.readout.load_over(new.readout)?;
-        if let Some(k) = overrides.gain {
-            new.replaced_by_gain = self.lost_to_a_scalar_gain().or(new.replaced_by_gain);
-            new.gain = Gain::scalar(k, self.plant.outputs())?;
-            (new.aim, new.controller_reading) = (Vec::new(), Reading::gain());
-            if new.controller.take().is_some() {
-                new.plant = new.plant.with_feedback(self.gain_feedback);
-            }
-        }
-        if let Some(feedback) = overrides.feedback {
-            if new.controller.is_some() {
-                return Err(ScenarioError::feedback_with_controller());
-            }
-            new.plant = new.plant.with_feedback(feedback);
-        }
-        let pixels = |s: &Self| (s.frame, s.depth, s.readout.window(), s.readout.mode());
-        if pixels(&new) != pixels(self) {
-            new.encryption.clear_parameters();
-        }
-        new.encryption = new.encryption.with(&overrides.encryption)?;
-        new.validate()?;
-        Ok(new)
+        Origin::of_text(text, file).build()
     }
 
     /// All that the camera does to a frame: the readout with the threshold.
@@ -229,34 +168,33 @@ impl Scenario {
     /// # Errors
     /// The first fault found.
     pub fn validate(&self) -> Result<(), ScenarioError> {
-        let Self { steps, period, threshold, depth, .. } = *self;
-        check_period(period)?;
-        let (rows, inputs, white) =
-            (self.gain.rows().len(), self.plant.inputs(), depth.max_value());
-        let fault = if !(1..=Self::MAX_STEPS).contains(&steps) {
-            format!("`steps` is {steps}: use 1 to {}", Self::MAX_STEPS)
-        } else if threshold > white {
-            format!("`threshold` is {threshold}, above every {depth}-bit pixel: use 0 to {white}")
-        } else if rows != inputs {
-            format!(
+        file::check_timing(self.steps, self.period)?;
+        self.validate_camera()?;
+        self.validate_control()
+    }
+
+    fn validate_camera(&self) -> Result<(), ScenarioError> {
+        let Self { threshold, depth, .. } = *self;
+        let white = depth.max_value();
+        if threshold > white {
+            return Err(ScenarioError::Invalid(format!(
+                "`threshold` is {threshold}, above every {depth}-bit pixel: use 0 to {white}"
+            )));
+        }
+        self.scene.validate(depth)?;
+        Ok(self.camera_readout().check(self.frame, depth)?)
+    }
+
+    fn validate_control(&self) -> Result<(), ScenarioError> {
+        let rows = self.gain.rows().len();
+        let inputs = self.plant.inputs();
+        if rows != inputs {
+            return Err(ScenarioError::Invalid(format!(
                 "the gain has {rows} row(s) but the plant has {inputs} input(s): give `gain` as a \
                  matrix with a row [x, y, offset] for each input"
-            )
-        } else {
-            self.scene.validate(depth)?;
-            self.camera_readout().check(self.frame, depth)?;
-            self.validate_controller()?;
-            return Ok(self.encryption.validate()?);
-        };
-        Err(ScenarioError::Invalid(fault))
+            )));
+        }
+        self.validate_controller()?;
+        Ok(self.encryption.validate()?)
     }
-}
-
-fn check_period(period: f64) -> Result<(), ScenarioError> {
-    if (1e-9..=1e6).contains(&period) {
-        return Ok(());
-    }
-    Err(ScenarioError::Invalid(format!(
-        "`period` is {period:?}: use a time in seconds, from 1e-9 to 1e6"
-    )))
 }
