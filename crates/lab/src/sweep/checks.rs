@@ -2,34 +2,24 @@
 
 use std::fmt::Debug;
 
-use vfc::fixed::Format;
 use vfc::gain::Gain;
 use vfc::scenario::Scenario;
-use vfc::settings::Memory;
-use vfc_scheme::Distributions;
+use vfc::settings::{Change, Memory, Scope};
 
-use super::{Grid, SweepError};
+use super::{Grid, NAMED_AXES, SweepError};
 use crate::noise::Study;
 
+/// All of these are for a grid that has been [resolved](Grid::resolved).
 impl Grid {
     pub(super) fn validate(&self) -> Result<(), SweepError> {
-        let is_degree = |n: usize| n.is_power_of_two() && (4..=1 << 17).contains(&n);
-        let degrees = "powers of two from 4 to 2^17; a range of them is 2^10..2^13:x2";
-        check("degree", &self.degree, degrees, is_degree)?;
         check("log_q", &self.log_q, "4 to 3600 bits", |bits| (4..=3600).contains(&bits))?;
         check("log_t", &self.log_t, "1 to 112 bits", |bits| (1..=112).contains(&bits))?;
         let is_t = |t| (2..=1 << 112).contains(&t);
         check("plain_modulus", &self.plain_modulus, "2 to 2^112", is_t)?;
         check("delta", &self.delta, "1 to 2^52", |delta| (1..=1 << 52).contains(&delta))?;
-        check("scale_bits", &self.scale_bits, "1 to 61", |bits| (1..=61).contains(&bits))?;
-        check("word_length", &self.word_length, "2 to 40 bits", |bits| {
-            Format::WORD_LENGTHS.contains(&bits)
-        })?;
-        check("security", &self.security, "128, 192 or 256", |x| [128, 192, 256].contains(&x))?;
         check("gain", &self.gain, "-1e12 to 1e12", |k| k.abs() <= Gain::MAX_ENTRY)?;
         check("link_mbps", &self.link_mbps, "0.001 to 1e9", |x| (1e-3..=1e9).contains(&x))?;
-        check("sigma", &self.sigma, "0.5 to 1024", |sigma| Distributions::SIGMAS.contains(&sigma))?;
-        check("failure", &self.failure, "1 to 1024 bits", |bits| (1..=1024).contains(&bits))?;
+        self.check_declared_ranges()?;
         check("trials", self.trials.as_slice(), "1 to 10000", |n| {
             (1..=Study::MAX_TRIALS).contains(&n)
         })?;
@@ -53,7 +43,28 @@ impl Grid {
         if self.finest && !self.word_length.is_empty() {
             return Err(invalid("`finest` and `word_length` both give the word length: keep one"));
         }
+        if !self.log_q.is_empty() && self.changes().any(|c| c.key() == "encryption.moduli") {
+            return Err(invalid("`log_q` and `moduli` both give Q: keep one"));
+        }
         Ok(())
+    }
+
+    fn check_declared_ranges(&self) -> Result<(), SweepError> {
+        let check = |name: &str, change: &Change| {
+            let Some(range) = change.broken_range() else { return Ok(()) };
+            let hint = match name {
+                "degree" => "; a list of powers of two is 2^10..2^13:x2",
+                _ => "",
+            };
+            Err(invalid(format!("`{name}` has {}: use {range}{hint}", change.text())))
+        };
+        for axis in NAMED_AXES {
+            let Some(key) = axis.target() else { continue };
+            for value in (axis.values)(self).texts() {
+                check(axis.name, &Change::typed(&key, &value).map_err(invalid)?)?;
+            }
+        }
+        self.changes().try_for_each(|change| check(change.key(), change))
     }
 
     /// Refuses the loop's keys beside an expression, and the reverse.
@@ -63,21 +74,22 @@ impl Grid {
                 Err(invalid("`trials` is for an expression: sweep the loop's `seed`"))
             });
         }
-        let of_loop = [
+        let options = [
             ("scenario", self.scenario.is_some()),
             ("steps", self.steps.is_some()),
             ("timed_steps", self.timed_steps.is_some()),
             ("finest", self.finest),
-            ("circuit", !self.circuit.is_empty()),
-            ("frame", !self.frame.is_empty()),
-            ("readout", !self.readout.is_empty()),
-            ("memory", !self.memory.is_empty()),
-            ("word_length", !self.word_length.is_empty()),
             ("gain", !self.gain.is_empty()),
             ("link_mbps", !self.link_mbps.is_empty()),
-            ("delta", !self.delta.is_empty()),
         ];
-        if let Some((key, _)) = of_loop.iter().find(|key| key.1) {
+        let options = options.iter().filter(|(_, is_given)| *is_given).map(|&(name, _)| name);
+        let named = NAMED_AXES.iter().filter(|axis| {
+            (axis.values)(self).is_given()
+                && axis.target().is_some_and(|key| key.setting.scope > Scope::Expression)
+        });
+        let others = self.changes().filter(|change| change.setting().scope > Scope::Expression);
+        let mut of_loop = options.chain(named.map(|axis| axis.name)).chain(others.map(Change::key));
+        if let Some(key) = of_loop.next() {
             return Err(invalid(format!(
                 "`{key}` is for the loop, and `expr` takes its place: keep one"
             )));
@@ -90,6 +102,14 @@ impl Grid {
 
     /// Refuses an axis that would change nothing in `scenario`.
     pub(super) fn check_suits(&self, scenario: &Scenario) -> Result<(), SweepError> {
+        let is_replaced = |key: &&str| key.starts_with("controller") && *key != "controller.scale";
+        let mut varied = self.vary.iter().map(|axis| &*axis.target().setting.key);
+        if let Some(key) = varied.find(is_replaced).filter(|_| !self.gain.is_empty()) {
+            return Err(invalid(format!(
+                "`gain` replaces the whole controller, so `{key}` would change nothing: vary \
+                 `controller.scale` or `controller.gain` in place of `gain`"
+            )));
+        }
         let has_memory = scenario.controller.is_some() && self.gain.is_empty();
         let places = if self.memory.is_empty() {
             scenario.encryption.memory.as_slice()

@@ -1,9 +1,9 @@
 //! One point of an expression's sweep: its parameters, its noise and its three statuses.
 
-use vfc::settings::{Encryption, KeyKind, SchemeKind};
+use vfc::settings::{Change, Encryption, KeyKind, SchemeKind};
 
 use super::row::{MAX_KEY_BYTES, figure};
-use super::{Grid, Point, Row, Status, SweepError};
+use super::{Grid, Point, Row, Status, Sweep, SweepError};
 use crate::noise::{self, Expression, Fixed, NoiseError, Request, Study};
 
 const FOR_BFV: &str = "degree = [4096, 8192]\nlog_q = '40..220:20'\nlog_t = '17..57:8'";
@@ -61,9 +61,9 @@ fn status(rows: &[noise::Row], result: &noise::Row, bits: f64, wraps: bool) -> S
     }
 }
 
-pub(super) fn run(expression: &Expression, grid: &Grid, point: &Point, index: usize) -> Row {
+pub(super) fn run(expression: &Expression, sweep: &Sweep, index: usize) -> Row {
     let mut row = Row { point: index, ..Row::default() };
-    if let Err(error) = fill(&mut row, expression, grid, point) {
+    if let Err(error) = fill(&mut row, expression, sweep, &sweep.points[index]) {
         row.reason = error.to_string().lines().next().unwrap_or_default().into();
     }
     row
@@ -72,18 +72,14 @@ pub(super) fn run(expression: &Expression, grid: &Grid, point: &Point, index: us
 fn fill(
     row: &mut Row,
     expression: &Expression,
-    grid: &Grid,
+    sweep: &Sweep,
     point: &Point,
 ) -> Result<(), NoiseError> {
-    let mut choices = Encryption::default();
-    (choices.scheme, choices.security, choices.degree) =
-        (point.scheme, point.security, point.degree);
-    (choices.plain_modulus, choices.scale_bits) = (point.plain_modulus, point.scale_bits);
-    (choices.sigma, choices.secret, choices.failure) = (point.sigma, point.secret, point.failure);
-    let (fixed, seed) = (
-        Fixed { choices: &choices, log_q: point.log_q, log_t: point.log_t },
-        point.seed.unwrap_or(0),
-    );
+    let grid = &sweep.grid;
+    let choices: Encryption = Change::read(&[sweep.wishes.clone(), point.changes()].concat())
+        .map_err(|error| NoiseError::Setting(error.to_string()))?;
+    let fixed = Fixed { choices: &choices, log_q: point.log_q, log_t: point.log_t };
+    let seed = point.seed.unwrap_or(0);
     row.record_wishes(point, &choices);
     row.seed = Some(seed);
     row.scheme =
@@ -93,7 +89,8 @@ fn fill(
     row.record_params(&params);
     let study =
         Study::new(&params).trials(grid.trials()).seed(seed).key_bytes(MAX_KEY_BYTES as usize);
-    let profile = expression.profile(&study.key(grid.camera_key.unwrap_or(KeyKind::Public)))?;
+    let key = choices.camera_key.or(grid.camera_key).unwrap_or(KeyKind::Public);
+    let profile = expression.profile(&study.key(key))?;
     let (rows, result) = (profile.rows(), profile.last());
     let may_wrap =
         params.plain_modulus().is_some() && result.headroom.is_some_and(|bits| bits < 0.0);

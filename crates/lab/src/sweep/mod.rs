@@ -15,42 +15,52 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod axes;
 mod checks;
 mod control;
 mod error;
 mod expression;
+mod fingerprint;
 mod gate;
 mod grid;
 mod journal;
+mod keys;
 mod link;
 mod points;
+mod reading;
 mod results;
 mod row;
 mod run;
 mod setup;
 mod shard;
 mod store;
+mod table;
 mod trace;
 mod trial;
 mod twin;
 mod values;
+mod varied;
 mod verdict;
 
 use std::collections::HashSet;
+use std::sync::OnceLock;
 
 pub use error::SweepError;
 pub use grid::Grid;
-pub(crate) use points::Point;
+pub(crate) use grid::{NAMED_AXES, Point};
+#[doc(hidden)]
+pub use reading::AxisFlag;
 pub use results::{Results, Tally};
 pub use row::{Row, Status};
 pub use shard::Shard;
 pub use store::Store;
 pub(crate) use trace::Trace;
 pub use values::{Value, Values};
+pub use varied::Varied;
 use vfc::circuit::CustomCircuit;
 use vfc::plan::Planner;
-use vfc::readout::Readout;
 use vfc::scenario::Scenario;
+use vfc::settings::Change;
 
 use crate::noise::Expression;
 
@@ -60,14 +70,21 @@ const MAX_REVIEWED: usize = 64;
 /// A checked grid with its scenario: all that decides the results, but for the clock.
 #[derive(Debug, Clone)]
 pub struct Sweep {
+    /// As it was given, for the folder's record.
     grid: Grid,
+    /// With the grid's options, and what it sets outside `[encryption]`.
     scenario: Scenario,
+    /// What the grid sets under `[encryption]`, which no axis may drop.
+    wishes: Vec<Change>,
     points: Vec<Point>,
     planner: Planner,
     /// What tells a custom circuit from others.
     custom: Option<String>,
     /// What runs in place of the loop, if anything does.
     expression: Option<Expression>,
+    /// What tells the varied scenarios from others.
+    variants: Vec<u8>,
+    warnings: OnceLock<Vec<String>>,
 }
 
 impl Sweep {
@@ -76,31 +93,55 @@ impl Sweep {
     /// # Errors
     /// If the scenario, the expression or a value is not valid, or there would be over [`Grid::MAX_POINTS`] points.
     pub fn new(grid: Grid) -> Result<Self, SweepError> {
+        let edits = grid.edits();
         let scenario = match &grid.scenario {
-            Some(name) => Scenario::load(name)?,
+            Some(name) => Scenario::load_draft(name, &edits)?,
             // What a file leaves out is the paper's, and its encryption is the planner's.
-            None => Scenario::parse("name = 'paper'", "paper")?,
+            None => Scenario::parse("name = 'paper'", "paper")?.draft_with(&edits)?,
         };
-        Self::of_scenario(grid, scenario)
+        Self::of_draft(grid, scenario)
     }
 
     /// The same for a scenario that is already in hand, in place of any that the grid names.
     ///
     /// # Errors
-    /// As for [`new`](Self::new).
-    pub fn of_scenario(grid: Grid, mut scenario: Scenario) -> Result<Self, SweepError> {
-        let (points, planner) = (grid.points()?, Planner::new());
+    /// As for [`new`](Self::new), and with keys to set or vary as for [`Scenario::set`].
+    pub fn of_scenario(grid: Grid, scenario: Scenario) -> Result<Self, SweepError> {
+        let edits = grid.edits();
+        let scenario = if edits.is_empty() { scenario } else { scenario.draft_with(&edits)? };
+        Self::of_draft(grid, scenario)
+    }
+
+    fn of_draft(grid: Grid, mut scenario: Scenario) -> Result<Self, SweepError> {
+        let points = grid.points()?;
+        let resolved = grid.resolved()?;
         scenario.steps = grid.steps.unwrap_or(scenario.steps);
         scenario.encryption.camera_key = grid.camera_key.or(scenario.encryption.camera_key);
-        scenario.validate()?;
-        grid.check_suits(&scenario)?;
-        let expression = grid.expression()?;
-        match &expression {
-            Some(expression) => expression::check(expression, &points)?,
-            // A gain that does not suit the plant is a slip in the input, not a finding.
-            None => drop(setup::scenario(&scenario, &planner, &points[0])?),
+        // A changed key may suit only the points, which are checked below.
+        if grid.changes().next().is_none() {
+            scenario.validate()?;
         }
-        Ok(Self { grid, scenario, points, planner, custom: None, expression })
+        resolved.check_suits(&scenario)?;
+        let mut sweep = Self {
+            wishes: resolved.set.iter().filter(|set| set.is_of_encryption()).cloned().collect(),
+            expression: grid.expression()?,
+            grid,
+            scenario,
+            points,
+            planner: Planner::new(),
+            custom: None,
+            variants: Vec::new(),
+            warnings: OnceLock::new(),
+        };
+        // A gain that does not suit the plant, say, is a slip in the input and not a finding.
+        match &sweep.expression {
+            Some(expression) => expression::check(expression, &sweep.points)?,
+            None => {
+                sweep.variants = sweep.try_variants(&resolved.vary)?;
+                setup::scenario(&sweep, &sweep.points[0])?;
+            }
+        }
+        Ok(sweep)
     }
 
     /// This sweep, with `circuit` at every point in place of any other.
@@ -118,53 +159,33 @@ impl Sweep {
     /// What is valid but is likely not what was meant: the [scenario's warnings](Scenario::warnings)
     /// under the axes, each once, or an expression's.
     pub fn warnings(&self) -> Vec<String> {
-        if let Some(expression) = &self.expression {
-            return expression::warnings(expression, &self.points);
-        }
-        let mut warnings = Vec::new();
-        // Only these axes bear on a warning, so one point stands for all that share them.
-        let mut kinds = HashSet::new();
-        let kind = |p: &Point| {
-            let ring = (p.scheme, p.circuit, p.security, p.failure, p.readout);
-            format!("{:?}", (p.frame, ring, p.sigma, p.secret))
+        let find = || match &self.expression {
+            Some(expression) => expression::warnings(expression, &self.points),
+            None => self.warnings_of_scenarios(),
         };
-        for point in self.points.iter().filter(|point| kinds.insert(kind(point))).take(MAX_REVIEWED)
-        {
+        self.warnings.get_or_init(find).clone()
+    }
+
+    fn warnings_of_scenarios(&self) -> Vec<String> {
+        // Of the named axes, only those that drop parameters differ in their warnings.
+        let drops_parameters = |axis: &&axes::NamedAxis| {
+            axis.target().is_some_and(|key| !key.setting.invalidates.is_empty())
+        };
+        let telling: Vec<_> = NAMED_AXES.iter().filter(drops_parameters).collect();
+        let mut seen = HashSet::new();
+        let is_new = |point: &&Point| {
+            let named: Vec<_> = telling.iter().map(|axis| (axis.at)(point)).collect();
+            seen.insert((named, point.varied.iter().map(Change::text).collect::<Vec<_>>()))
+        };
+        let mut warnings = Vec::new();
+        for point in self.points.iter().filter(is_new).take(MAX_REVIEWED) {
             // A point with no scenario is recorded as infeasible, with its reason.
-            let scenario = setup::scenario(&self.scenario, &self.planner, point);
-            for warning in scenario.iter().flat_map(Scenario::warnings) {
+            for warning in setup::scenario(self, point).iter().flat_map(Scenario::warnings) {
                 if !warnings.contains(&warning) {
                     warnings.push(warning);
                 }
             }
         }
         warnings
-    }
-
-    /// A digest that differs between sweeps, but not with how their files are spelled or named.
-    pub fn fingerprint(&self) -> String {
-        // Stored folders are known by this text, so a field added to any of these types must be left
-        // out of it while it has its default.
-        let (s, grid) = (&self.scenario, &self.grid);
-        let run = (s.steps, s.period, s.frame, s.depth, s.threshold, s.seed);
-        let world = (s.gain.rows(), &s.plant, &s.scene, &s.encryption);
-        let options = (grid.finest, grid.tolerance(), grid.timed_steps());
-        let always = "these types hold no map, so they always serialise";
-        let mut bytes = match &self.expression {
-            Some(own) => {
-                serde_json::to_vec(&(own.identity(), grid.camera_key, grid.trials(), &self.points))
-            }
-            None => serde_json::to_vec(&(run, world, options, &self.points)),
-        }
-        .expect(always);
-        bytes.extend(self.custom.iter().flat_map(|text| text.bytes()));
-        if let Some(controller) = &s.controller {
-            bytes.extend(serde_json::to_vec(controller).expect(always));
-        }
-        bytes.extend(grid.compute_ms.into_iter().flat_map(f64::to_le_bytes));
-        if s.readout != Readout::default() {
-            bytes.extend(s.readout.to_bytes());
-        }
-        blake3::hash(&bytes).to_hex()[..16].to_owned()
     }
 }

@@ -1,61 +1,45 @@
 //! The points that follow from a grid.
 
-use serde::Serialize;
-use vfc::frame::FrameSize;
-use vfc::readout::ReadoutMode;
-use vfc::settings::{Circuit, Memory, SchemeKind};
-use vfc_scheme::SecretDistribution;
+use vfc::settings::{Change, Key, Memory, SchemeKind};
 
 use super::checks::invalid;
-use super::{Grid, SweepError, Value};
+use super::{Grid, NAMED_AXES, Point, SweepError, Value};
 
-/// One value of each axis that is swept.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-pub(crate) struct Point {
-    pub(crate) scheme: Option<SchemeKind>,
-    pub(crate) circuit: Option<Circuit>,
-    pub(crate) frame: Option<FrameSize>,
-    pub(crate) gain: Option<f64>,
-    pub(crate) link_mbps: Option<f64>,
-    pub(crate) security: Option<u32>,
-    pub(crate) degree: Option<usize>,
-    pub(crate) log_q: Option<u32>,
-    pub(crate) log_t: Option<u32>,
-    pub(crate) plain_modulus: Option<u128>,
-    pub(crate) delta: Option<u64>,
-    pub(crate) scale_bits: Option<u32>,
-    pub(crate) seed: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) readout: Option<ReadoutMode>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) memory: Option<Memory>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) word_length: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) sigma: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) secret: Option<SecretDistribution>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) failure: Option<u32>,
+impl Point {
+    /// Its values that are a setting's, as changes to those settings.
+    pub(super) fn changes(&self) -> Vec<Change> {
+        let named = NAMED_AXES.iter().filter_map(|axis| axis.change_at(self));
+        named.chain(self.varied.iter().cloned()).collect()
+    }
+
+    /// Its value for one key.
+    pub(super) fn value_of(&self, key: &Key) -> Option<Change> {
+        let varied = self.varied.iter().find(|change| change.target().is_same(key)).cloned();
+        varied.or_else(|| NAMED_AXES.iter().find(|axis| axis.is_of(key))?.change_at(self))
+    }
 }
 
 impl Grid {
     /// The pairs of scheme and circuit, each as a point with nothing else set.
     fn families(&self) -> Result<Vec<Point>, SweepError> {
-        use SchemeKind::{Bfv, Ckks};
-        let for_bfv = self.log_t.len() + self.plain_modulus.len() + self.delta.len() > 0;
-        let implied = [(Bfv, for_bfv || self.finest), (Ckks, !self.scale_bits.is_empty())];
-        let implied: Vec<_> = implied.iter().filter(|pair| pair.1).map(|pair| pair.0).collect();
+        let gives_t = self.log_t.len() + self.plain_modulus.len() + self.delta.len() > 0;
+        let needs_t = gives_t || self.finest;
+        let needs_scale = !self.scale_bits.is_empty();
+        let mut schemes = self.scheme.to_vec();
+        if schemes.is_empty() {
+            schemes.extend(needs_t.then_some(SchemeKind::Bfv));
+            schemes.extend(needs_scale.then_some(SchemeKind::Ckks));
+        }
         let mut families = vec![Point::default()];
-        let schemes = if self.scheme.is_empty() { &implied[..] } else { &self.scheme };
-        extend(&mut families, schemes, |point| &mut point.scheme)?;
+        extend(&mut families, &schemes, |point| &mut point.scheme)?;
         extend(&mut families, &self.circuit, |point| &mut point.circuit)?;
         families.retain(|point| point.circuit.zip(point.scheme).is_none_or(|(c, s)| c.runs_on(s)));
-        let lacks = |scheme| families.iter().all(|point| point.scheme != Some(scheme));
-        if implied.contains(&Bfv) && lacks(Bfv) {
+
+        let paired = || families.iter().filter_map(|point| point.scheme);
+        if needs_t && !paired().any(SchemeKind::is_exact) {
             return Err(invalid("CKKS has no t and no Δ: sweep `scale_bits`, or add scheme `bfv`"));
         }
-        if (implied.contains(&Ckks) || families.is_empty()) && lacks(Ckks) {
+        if (needs_scale || families.is_empty()) && paired().all(SchemeKind::is_exact) {
             return Err(invalid(
                 "a scale needs scheme `ckks`, and CKKS needs circuit `paper` or `naive`: add them",
             ));
@@ -65,9 +49,16 @@ impl Grid {
 
     /// Every point, at least one, in an order that depends on the grid alone.
     pub(crate) fn points(&self) -> Result<Vec<Point>, SweepError> {
-        self.validate()?;
+        self.check_each_key_once()?;
+        let grid = self.resolved()?;
+        grid.validate()?;
+        grid.combinations()
+    }
+
+    fn combinations(&self) -> Result<Vec<Point>, SweepError> {
         let mut all = Vec::new();
         for family in self.families()? {
+            let has_t = family.scheme.is_none_or(SchemeKind::is_exact);
             let points = &mut vec![family];
             extend(points, &self.frame, |point| &mut point.frame)?;
             extend(points, &self.readout, |point| &mut point.readout)?;
@@ -86,12 +77,15 @@ impl Grid {
             extend(points, &self.failure, |point| &mut point.failure)?;
             extend(points, &self.degree, |point| &mut point.degree)?;
             extend(points, &self.log_q, |point| &mut point.log_q)?;
-            if family.scheme == Some(SchemeKind::Ckks) {
-                extend(points, &self.scale_bits, |point| &mut point.scale_bits)?;
-            } else {
+            if has_t {
                 extend(points, &self.log_t, |point| &mut point.log_t)?;
                 extend(points, &self.plain_modulus, |point| &mut point.plain_modulus)?;
                 extend(points, &self.delta, |point| &mut point.delta)?;
+            } else {
+                extend(points, &self.scale_bits, |point| &mut point.scale_bits)?;
+            }
+            for axis in &self.vary {
+                branch(points, axis.values(), |point, change| point.varied.push(change.clone()))?;
             }
             extend(points, &self.seed, |point| &mut point.seed)?;
             admit(all.len() + points.len())?;
@@ -111,19 +105,31 @@ fn admit(count: usize) -> Result<(), SweepError> {
     )))
 }
 
-/// Replaces each point with one for each value. The count is checked before any is made.
+/// Branches along a named axis.
 fn extend<T: Value>(
     points: &mut Vec<Point>,
     values: &[T],
     field: fn(&mut Point) -> &mut Option<T>,
 ) -> Result<(), SweepError> {
-    if !values.is_empty() {
-        admit(points.len() * values.len())?;
-        let with = |mut point, value| {
-            *field(&mut point) = Some(value);
-            point
-        };
-        *points = points.iter().flat_map(|&p| values.iter().map(move |&x| with(p, x))).collect();
+    branch(points, values, |point, &value| *field(point) = Some(value))
+}
+
+/// Replaces each point with one for each value, if there are any. The count is checked first.
+fn branch<T>(
+    points: &mut Vec<Point>,
+    values: &[T],
+    assign: impl Fn(&mut Point, &T),
+) -> Result<(), SweepError> {
+    if values.is_empty() {
+        return Ok(());
+    }
+    admit(points.len() * values.len())?;
+    for stem in std::mem::take(points) {
+        for value in values {
+            let mut point = stem.clone();
+            assign(&mut point, value);
+            points.push(point);
+        }
     }
     Ok(())
 }

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Serialize;
+use vfc::settings::Change;
 
 use super::journal::{self, Manifest};
 use super::trace::Entry;
-use super::{Point, Row, Shard, Status, SweepError, Trace};
+use super::{Point, Row, Shard, Status, SweepError, Trace, Varied};
 use crate::output::OutputError;
 
 /// The most shards that a message names one by one.
@@ -131,6 +132,20 @@ impl Results {
         self.points.len()
     }
 
+    /// The keys in the sweep's `vary`, sorted. Each has a column of that name.
+    pub fn varied_keys(&self) -> Vec<&str> {
+        let mut keys: Vec<_> = self.manifests[0].grid.vary.iter().map(Varied::key).collect();
+        keys.sort_unstable();
+        keys
+    }
+
+    /// The value that one of those keys has in `row`. `None` where it does not apply, as t does not
+    /// to CKKS.
+    pub fn varied(&self, row: &Row, key: &str) -> Option<Change> {
+        let axis = self.manifests[0].grid.vary.iter().find(|axis| axis.key() == key)?;
+        self.points.get(row.point)?.value_of(axis.target())
+    }
+
     pub(crate) fn is_of_expression(&self) -> bool {
         self.manifests[0].grid.expr.is_some()
     }
@@ -161,20 +176,11 @@ impl Results {
             .then(|| format!("{lacking} of {all} points are missing: {}", names.join(", ")))
     }
 
-    /// The rows as CSV, under a line of column names.
+    /// The rows as CSV, under a line of column names. The varied keys come last.
     ///
     /// # Errors
     /// Only if the CSV writer fails.
     pub fn to_csv(&self) -> Result<Vec<u8>, OutputError> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        // The names come with the first row, so with none a blank one is written and cut off.
-        let blank = self.rows.is_empty().then(Row::default);
-        let mut rows = self.rows.iter().chain(&blank);
-        rows.try_for_each(|row| writer.serialize(row)).map_err(OutputError::render)?;
-        let mut text = writer.into_inner().map_err(OutputError::render)?;
-        if blank.is_some() {
-            text.truncate(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-        }
-        Ok(text)
+        super::table::to_csv(self).map_err(OutputError::render)
     }
 }

@@ -3,44 +3,39 @@
 use vfc::fixed::Format;
 use vfc::plan::{Plan, Planner, Task};
 use vfc::scenario::{Overrides, Scenario, ScenarioError};
-use vfc::settings::{Encryption, Memory, SchemeKind};
+use vfc::settings::{Change, Chosen, Encryption, Memory, SchemeKind};
 use vfc_scheme::FAST_MODULUS_BITS;
 
-use super::Point;
+use super::{Point, Sweep};
 
 /// log2 of the largest Δ: doubles hold the rounded gain exactly below 2^53.
 const MAX_LOG_DELTA: u32 = 52;
 
 /// The scenario at `point`, with its scheme, circuit and seed filled in.
-pub(super) fn scenario(
-    base: &Scenario,
-    planner: &Planner,
-    point: &Point,
-) -> Result<Scenario, ScenarioError> {
-    let mut overrides = Overrides::default();
-    (overrides.frame, overrides.gain) = (point.frame, point.gain);
+pub(super) fn scenario(sweep: &Sweep, point: &Point) -> Result<Scenario, ScenarioError> {
+    let is_edit = |change: &&Change| !change.is_of_encryption() || change.is_removal();
+    let edits: Vec<_> = sweep.wishes.iter().chain(&point.varied).filter(is_edit).cloned().collect();
+    let mut base = sweep.scenario.draft_with(&edits)?;
+    // Ring parameters are chosen together, so sweeping one drops all of the scenario's.
+    let Point { degree, log_q, log_t, plain_modulus, scale_bits, .. } = *point;
+    if degree.is_some() || plain_modulus.is_some() || log_q.or(log_t).or(scale_bits).is_some() {
+        base.encryption.invalidate(Chosen::Ring);
+    }
+    let mut overrides = Overrides::of_flags(&[sweep.wishes.clone(), point.changes()].concat())?;
+    overrides.gain = point.gain;
     overrides.seed = point.seed.or(base.seed).or(Some(0));
-    overrides.readout.readout = point.readout;
-    let wishes = &mut overrides.encryption;
-    (wishes.sigma, wishes.secret, wishes.failure) = (point.sigma, point.secret, point.failure);
-    (wishes.memory, wishes.word_length) = (point.memory, point.word_length);
-    (wishes.scheme, wishes.circuit, wishes.security) =
-        (point.scheme, point.circuit, point.security);
     let mut scenario = base.with(overrides)?;
 
     let wishes = &mut scenario.encryption;
     let scheme = *wishes.scheme.get_or_insert(SchemeKind::Bfv);
-    wishes.circuit = Some(planner.circuit(wishes));
-    wishes.delta = point.delta.or(wishes.delta);
+    wishes.circuit = Some(sweep.planner.circuit(wishes));
     if point.memory == Some(Memory::Actuator) {
-        (wishes.word_length, wishes.state_word_length, wishes.state_bound) = (None, None, None);
+        wishes.word_length = None;
+        wishes.state_word_length = None;
+        wishes.state_bound = None;
     }
-    let Point { degree, log_q, log_t, plain_modulus, scale_bits, .. } = *point;
-    // Ring parameters are chosen together, so sweeping one drops all of the scenario's.
-    if degree.is_some() || plain_modulus.is_some() || log_q.or(log_t).or(scale_bits).is_some() {
-        (wishes.degree, wishes.plain_modulus) = (degree, plain_modulus);
-        (wishes.scale_bits, wishes.digits) = (scale_bits, None);
-        (wishes.moduli, wishes.special) = log_q.map(|bits| split(bits, scheme)).unzip();
+    if let Some(log_q) = log_q {
+        (wishes.moduli, wishes.special) = Some(split(log_q, scheme)).unzip();
     }
     Ok(scenario)
 }

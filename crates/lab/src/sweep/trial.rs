@@ -17,7 +17,7 @@ use super::{Point, Row, Status, Sweep, expression, link, run, setup};
 pub(super) fn run(sweep: &Sweep, index: usize, gate: &Gate<'_>) -> Option<Entry> {
     let point = &sweep.points[index];
     if let Some(own) = &sweep.expression {
-        let row = gate.shared(|| Ok(expression::run(own, &sweep.grid, point, index))).ok()?;
+        let row = gate.shared(|| Ok(expression::run(own, sweep, index))).ok()?;
         return Some(Entry { row, trace: None });
     }
     let mut row = Row { point: index, ..Row::default() };
@@ -33,7 +33,7 @@ pub(super) fn run(sweep: &Sweep, index: usize, gate: &Gate<'_>) -> Option<Entry>
 
 fn fill(row: &mut Row, sweep: &Sweep, point: &Point, gate: &Gate<'_>) -> Result<Trace, Halt> {
     let (ideal, plan, mut pipeline) = gate.shared(|| {
-        let scenario = setup::scenario(&sweep.scenario, &sweep.planner, point)?;
+        let scenario = setup::scenario(sweep, point)?;
         record_wishes(row, &scenario, point);
         let plan = setup::plan(&scenario, &sweep.planner, point, sweep.grid.finest)?;
         record_plan(row, &plan);

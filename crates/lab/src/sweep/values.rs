@@ -16,7 +16,10 @@ use vfc::settings::{Circuit, Memory, SchemeKind};
 use vfc_scheme::SecretDistribution;
 
 /// The most values on one axis.
-const MAX_VALUES: usize = 10_000;
+pub(super) const MAX_VALUES: usize = 10_000;
+/// What to say of a table that is no range.
+pub(super) const RANGE_KEYS: &str =
+    "a range has one number each for `from`, `to`, and either `step` or `factor`";
 
 /// Something that an axis can hold. It is not for other crates to implement or call.
 pub trait Value: Copy + Display {
@@ -151,16 +154,22 @@ impl<T: Value> Values<T> {
     }
 }
 
+/// Of all lists of real numbers, only one like `0,5` is far likelier to be a decimal comma.
+pub(super) fn refuse_decimal_comma(list: &str) -> Result<(), String> {
+    match list.trim().trim_start_matches('-').split_once(',') {
+        Some(("0", digits)) if digits.parse::<u64>().is_ok() => {
+            Err(format!("write 0.{digits} for a decimal, or 0.0,{digits} for two values"))
+        }
+        _ => Ok(()),
+    }
+}
+
 impl<T: Value> FromStr for Values<T> {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        // Of all lists, only this one is far likelier to be a decimal comma.
-        if let Some(("0", digits)) = text.trim().trim_start_matches('-').split_once(',')
-            && digits.parse::<u64>().is_ok()
-            && T::read("0.5").is_ok()
-        {
-            return Err(format!("write 0.{digits} for a decimal, or 0.0,{digits} for two values"));
+        if T::read("0.5").is_ok() {
+            refuse_decimal_comma(text)?;
         }
         let mut values = Self::default();
         text.split(',').try_for_each(|item| values.add_item(item))?;
@@ -232,9 +241,7 @@ impl<'de, T: Value> Visitor<'de> for AnyForm<T> {
             ([from], [to], None, None) => format!("{from}..{to}"),
             ([from], [to], Some([step]), None) => format!("{from}..{to}:{step}"),
             ([from], [to], None, Some([factor])) => format!("{from}..{to}:x{factor}"),
-            _ => Err(de::Error::custom(
-                "a range has one number each for `from`, `to`, and either `step` or `factor`",
-            ))?,
+            _ => return Err(de::Error::custom(RANGE_KEYS)),
         };
         self.visit_str(&text)
     }
