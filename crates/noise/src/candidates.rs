@@ -1,12 +1,17 @@
-//! The parameter sets that a user's choices leave open.
+//! The primes that are worth trying for an expression, around those that the user has fixed.
 
-use vfc_scheme::{FAST_MODULUS_BITS, ParamsSpec, Scheme, Security};
-use vfc_settings::{Encryption, SchemeKind};
+use vfc_scheme::search::{Primes, Room, primes_covering, total_bits};
+use vfc_scheme::{FAST_MODULUS_BITS, KnownScheme, SchemeKind};
+use vfc_settings::Encryption;
 
 use super::NoiseError;
 
 /// The most primes that are chosen, where the degree is given and security is no limit.
 pub(super) const MOST_PRIMES: u32 = 24;
+/// The width of a CKKS base's primes.
+const BASE_BITS: u32 = 60;
+/// No prime has fewer bits.
+const LEAST_BITS: u32 = 2;
 
 /// The settings that the user has fixed.
 #[derive(Clone, Copy, Debug)]
@@ -14,121 +19,193 @@ pub(super) const MOST_PRIMES: u32 = 24;
 pub struct Fixed<'e> {
     /// The settings that a control loop has too.
     pub choices: &'e Encryption,
-    /// The bits in Q·P, in place of the primes.
+    /// The bits in Q·P, in place of Q's primes. Q gets what any given special primes leave.
     pub log_q: Option<u32>,
     /// The bits in t, in place of t.
     pub log_t: Option<u32>,
 }
 
-/// `total` bits in `count` primes, as even as can be.
-fn even(total: u32, count: u32) -> Vec<u32> {
-    (0..count).map(|index| (total + index) / count).collect()
-}
-
-fn bits(sizes: &[u32]) -> u64 {
-    sizes.iter().copied().map(u64::from).sum()
+/// The kind of Q that a scheme needs.
+#[derive(Clone, Copy)]
+pub(super) enum Chain {
+    /// Primes of any size, of which only the product counts.
+    Flat,
+    /// A base, and above it levels that each divide by the scale.
+    Levelled { scale_bits: u32 },
 }
 
 impl Fixed<'_> {
-    pub(super) fn is_ckks(self, by_default: bool) -> Result<bool, NoiseError> {
-        let Encryption { scheme, scale_bits, plain_modulus, .. } = self.choices;
-        let has_t = plain_modulus.is_some() || self.log_t.is_some();
-        let implied = scale_bits.is_some() || by_default && !has_t;
-        let problem = match scheme.map_or(implied, |scheme| scheme == SchemeKind::Ckks) {
-            true if has_t => "CKKS has no plaintext modulus; drop it, or use BFV",
-            false if scale_bits.is_some() => "BFV has no scale; drop it, or use CKKS",
-            ckks => return Ok(ckks),
+    /// The scheme that is named, or else that t or the scale implies, or else the `usual` one.
+    pub(super) fn scheme(self, usual: SchemeKind) -> Result<SchemeKind, NoiseError> {
+        let has_scale = self.choices.scale_bits.is_some();
+        let has_t = self.choices.plain_modulus.is_some() || self.log_t.is_some();
+        let scheme = match self.choices.scheme {
+            Some(named) => named,
+            None if has_scale => SchemeKind::Ckks,
+            None if has_t => SchemeKind::Bfv,
+            None => usual,
+        };
+        let problem = match scheme.known() {
+            KnownScheme::Bfv if has_scale => "BFV has no scale; drop it, or use CKKS",
+            KnownScheme::Ckks if has_t => "CKKS has no plaintext modulus; drop it, or use BFV",
+            KnownScheme::Bfv | KnownScheme::Ckks => return Ok(scheme),
         };
         Err(NoiseError::Setting(problem.into()))
     }
 
-    /// The most bits in Q·P that are secure. A sparse secret has only an upper bound to go by.
-    fn limit(self, degree: usize) -> u32 {
-        let level = self.choices.security.and_then(Security::from_bits).unwrap_or_default();
-        let limit = match self.choices.distributions() {
-            sparse if sparse.is_upper_bound() && (1024..=1 << 17).contains(&degree) => {
-                sparse.estimated_max_log_q(degree, level)
-            }
-            dense => dense.max_log_q(degree, level),
+    /// Refuses special primes that leave Q nothing of `log_q`.
+    pub(super) fn check_log_q(self) -> Result<(), NoiseError> {
+        let (Some(log_q), Some(special)) = (self.log_q, &self.choices.special) else {
+            return Ok(());
         };
-        limit.unwrap_or(0)
-    }
-
-    /// The sets to try at one degree, smallest first.
-    pub(super) fn candidates(self, scheme: Scheme, degree: usize) -> Vec<ParamsSpec> {
-        let limit = self.limit(degree);
-        let sets = self.log_q.map(|log_q| splits(log_q, scheme)).unwrap_or_else(|| {
-            let chains = self
-                .choices
-                .moduli
-                .clone()
-                .map_or_else(|| chains(scheme, degree, limit), |moduli| vec![moduli]);
-            let special = |moduli: &[u32]| {
-                self.choices.special.clone().unwrap_or_else(|| self.default_special(moduli, limit))
-            };
-            chains.into_iter().map(|moduli| (special(&moduli), moduli)).collect()
-        });
-        let spec = |(special, moduli): (Vec<u32>, Vec<u32>)| {
-            let mut spec = ParamsSpec::new(scheme, degree, &moduli).special(&special);
-            spec.digits = self.choices.digits;
-            spec.failure_bits = self.choices.failure_bits();
-            spec.distributions(self.choices.distributions()).security(Security::Unchecked)
-        };
-        let mut specs: Vec<_> = sets.into_iter().map(spec).collect();
-        if self.choices.degree.is_none() && degree < 1 << 17 {
-            specs.retain(|spec| bits(&spec.moduli) + bits(&spec.special) <= limit.into());
+        let taken = total_bits(special);
+        if taken + u64::from(LEAST_BITS) > log_q.into() {
+            return Err(NoiseError::Setting(format!(
+                "the special primes take {taken} of the {log_q} bits of `log_q`, which leaves no prime for Q; raise `log_q`, or use smaller special primes"
+            )));
         }
-        specs
+        Ok(())
     }
 
-    /// One prime as wide as Q's widest, unless that alone would take a set that the user has fixed
-    /// past the security limit: then as wide as fits, or none if that is too narrow to help.
-    fn default_special(self, moduli: &[u32], limit: u32) -> Vec<u32> {
-        let widest = moduli.iter().copied().max().unwrap_or(0);
-        let is_fixed = self.choices.degree.is_some() && self.choices.moduli.is_some();
-        match u64::from(limit).checked_sub(bits(moduli)).filter(|_| is_fixed) {
-            Some(room) if room < widest.saturating_sub(16).max(24).into() => Vec::new(),
-            Some(room) => vec![widest.min(room as u32)],
+    /// The primes to try in `room`, smallest first.
+    pub(super) fn propose(self, chain: Chain, room: Room) -> Vec<Primes> {
+        if let Some(log_q) = self.log_q {
+            return self.splits(log_q, chain);
+        }
+        let all = match chain {
+            Chain::Flat => flat_moduli(room.limit),
+            Chain::Levelled { scale_bits } => levelled_moduli(scale_bits, room.degree),
+        };
+        all.into_iter().map(|moduli| Primes { special: vec![widest(&moduli)], moduli }).collect()
+    }
+
+    /// For a given Q, one prime as wide as its widest. If the degree is given too, and that prime
+    /// alone would pass the security limit, it is as wide as fits, or none if that is too narrow to help.
+    pub(super) fn special_for(self, moduli: &[u32], limit: u32) -> Vec<u32> {
+        let widest = widest(moduli);
+        let narrowest_useful = widest.saturating_sub(16).max(24);
+        let left = u64::from(limit).checked_sub(total_bits(moduli));
+        match left.filter(|_| self.choices.degree.is_some()) {
+            Some(left) if left < narrowest_useful.into() => Vec::new(),
+            Some(left) => vec![widest.min(left as u32)],
             None => vec![widest],
         }
     }
-}
 
-/// A CKKS level: as many primes as it takes to make up the scale.
-fn level(scale_bits: u32) -> Vec<u32> {
-    let (scale_bits, pieces) = (scale_bits.clamp(1, 120), scale_bits.clamp(1, 120).div_ceil(60));
-    vec![scale_bits.div_ceil(pieces); pieces as usize]
-}
-
-/// Ever longer Qs.
-fn chains(scheme: Scheme, degree: usize, limit: u32) -> Vec<Vec<u32>> {
-    if let Scheme::Ckks { scale_bits } = scheme {
-        let smallest = degree.max(1).ilog2() + 9;
-        let level: Vec<u32> = level(scale_bits).iter().map(|&bits| bits.max(smallest)).collect();
-        let base = vec![60; (scale_bits.clamp(1, 120) + 10).div_ceil(60) as usize];
-        let counts = 0..MOST_PRIMES as usize / level.len();
-        return counts.map(|n| [base.clone(), level.repeat(n)].concat()).collect();
+    /// The ways to spend `log_q` bits, less those of any given special primes.
+    ///
+    /// A flat Q gets no special prime of its own, as in a sweep of the loop. Split i of a levelled Q
+    /// has i levels. Its base and its special prime share the rest, and are no narrower than the scale.
+    fn splits(self, log_q: u32, chain: Chain) -> Vec<Primes> {
+        let given = self.choices.special.as_deref();
+        let bits = u64::from(log_q).saturating_sub(given.map_or(0, total_bits)) as u32;
+        match chain {
+            Chain::Flat => vec![Primes::split(bits, FAST_MODULUS_BITS, 0)],
+            Chain::Levelled { scale_bits } => {
+                let level = level(scale_bits);
+                let level_bits: u32 = level.iter().sum();
+                let special_count = u32::from(given.is_none());
+                let most_levels = (bits / level_bits).saturating_sub(1 + special_count);
+                let with_levels = |levels: u32| {
+                    let rest = bits - levels * level_bits;
+                    let mut primes = Primes::split(rest, BASE_BITS, special_count);
+                    primes.moduli.extend(level.repeat(levels as usize));
+                    primes
+                };
+                (0..=most_levels.min(MOST_PRIMES)).map(with_levels).collect()
+            }
+        }
     }
-    // The last set within the limit has narrower primes, to fill it.
-    let within = |n| Some(limit / (n + 1)).filter(|&bits| bits >= 35);
-    let fill = (1..=limit / FAST_MODULUS_BITS)
-        .filter_map(|n| Some((n, within(n)?.min(FAST_MODULUS_BITS))));
-    let beyond = ((limit / FAST_MODULUS_BITS).max(1)..=MOST_PRIMES).map(|n| (n, FAST_MODULUS_BITS));
-    fill.chain(beyond).map(|(n, bits)| vec![bits; n as usize]).collect()
 }
 
-/// The ways to spend `log_q` bits, as P and Q. BFV has no special prime, as in a sweep of the
-/// loop. CKKS has ever more levels, while the base and the special prime, which share the rest,
-/// are no narrower than the scale.
-fn splits(log_q: u32, scheme: Scheme) -> Vec<(Vec<u32>, Vec<u32>)> {
-    let Scheme::Ckks { scale_bits } = scheme else {
-        return vec![(Vec::new(), even(log_q, log_q.div_ceil(FAST_MODULUS_BITS)))];
-    };
-    let (level, width) = (level(scale_bits), bits(&level(scale_bits)) as u32);
-    let split = |levels: u32| {
-        let rest = log_q - levels * width;
-        let mut base = even(rest, rest.div_ceil(60).max(2));
-        (base.split_off(base.len() - 1), [base, level.repeat(levels as usize)].concat())
-    };
-    (0..=(log_q / width).saturating_sub(2).min(MOST_PRIMES)).map(split).collect()
+fn widest(moduli: &[u32]) -> u32 {
+    moduli.iter().copied().max().unwrap_or(0)
+}
+
+/// The scale for which primes are laid out. One that is out of range is refused when a set is built.
+fn in_range(scale_bits: u32) -> u32 {
+    scale_bits.clamp(1, 120)
+}
+
+/// One level: as many primes as it takes to make up the scale.
+pub(super) fn level(scale_bits: u32) -> Vec<u32> {
+    primes_covering(in_range(scale_bits))
+}
+
+/// A base at least 10 bits wider than the scale, under ever more levels.
+fn levelled_moduli(scale_bits: u32, degree: usize) -> Vec<Vec<u32>> {
+    // Below this size, too few primes are 1 modulo 2N.
+    let smallest = degree.max(1).ilog2() + 9;
+    let level: Vec<u32> = level(scale_bits).iter().map(|&bits| bits.max(smallest)).collect();
+    let base = vec![BASE_BITS; (in_range(scale_bits) + 10).div_ceil(BASE_BITS) as usize];
+    let counts = 0..MOST_PRIMES as usize / level.len();
+    counts.map(|levels| [base.clone(), level.repeat(levels)].concat()).collect()
+}
+
+/// Ever more primes: first those that leave room within `limit` for a special prime of their size,
+/// the last set narrowed to fill it, and then those that go past it.
+fn flat_moduli(limit: u32) -> Vec<Vec<u32>> {
+    const NARROWEST_BITS: u32 = 35;
+    let fitting = limit / FAST_MODULUS_BITS;
+    let within = (1..=fitting).filter_map(|count| {
+        let bits = (limit / (count + 1)).min(FAST_MODULUS_BITS);
+        (bits >= NARROWEST_BITS).then(|| vec![bits; count as usize])
+    });
+    let past = (fitting.max(1)..=MOST_PRIMES).map(|count| vec![FAST_MODULUS_BITS; count as usize]);
+    within.chain(past).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use vfc_scheme::Params;
+
+    use super::*;
+    use crate::{Expression, Study};
+
+    fn within(
+        scheme: SchemeKind,
+        log_q: u32,
+        special: &[u32],
+        digits: Option<usize>,
+    ) -> Result<Params, NoiseError> {
+        let mut choices = Encryption::default();
+        choices.scheme = Some(scheme);
+        choices.special = Some(special.to_vec());
+        choices.digits = digits;
+        let fixed = Fixed { choices: &choices, log_q: Some(log_q), log_t: None };
+        Expression::parse("x*y")?.params_within(fixed)
+    }
+
+    #[test]
+    fn q_gets_what_given_special_primes_leave_of_log_q() {
+        for &scheme in SchemeKind::ALL {
+            for special in [&[][..], &[40], &[30, 31]] {
+                for digits in [None, Some(2), Some(7)] {
+                    let params = within(scheme, 180, special, digits).unwrap();
+                    assert_eq!(params.spec().special, special, "{params}");
+                    assert_eq!(params.log_q().round(), 180.0, "{params}");
+                    assert_eq!(params.degree(), 8192, "{params}");
+                    assert!(digits.is_none_or(|digits| params.digits() == digits), "{params}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_ckks_product_keeps_its_level_beside_a_given_special_prime() {
+        let params = within(SchemeKind::Ckks, 150, &[50], None).unwrap();
+        assert_eq!(params.spec().moduli, [60, 40]);
+        let study = Study::new(&params).trials(1).seed(1);
+        assert!(Expression::parse("x*y").unwrap().profile(&study).unwrap().last().correct);
+    }
+
+    #[test]
+    fn special_primes_that_leave_nothing_are_refused() {
+        for &scheme in SchemeKind::ALL {
+            for log_q in [59, 60, 61] {
+                let error = within(scheme, log_q, &[30, 30], None).unwrap_err().to_string();
+                assert!(error.contains(&format!("take 60 of the {log_q} bits")), "{error}");
+            }
+        }
+    }
 }

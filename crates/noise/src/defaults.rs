@@ -1,27 +1,14 @@
 //! Parameters for an expression, around whichever of them are given.
 
-use vfc_scheme::{Packing, Params, Scheme, batching_prime};
+use vfc_scheme::{KnownScheme, Packing, Params, Scheme, SchemeKind, batching_prime};
 use vfc_settings::Encryption;
 
-use super::analysis::Note;
-use super::candidates::{Fixed, MOST_PRIMES};
-use super::program::Program;
+use super::candidates::{Chain, Fixed};
+use super::goal::Found;
 use super::{Expression, NoiseError};
 
 /// The scales to try. Only an approximation, whose noise may grow a great deal, goes past the first.
 const SCALE_BITS: [u32; 5] = [40, 45, 50, 55, 60];
-/// Chosen parameters leave BFV this much guaranteed budget, and CKKS this much headroom.
-const SPARE_BITS: f64 = 5.0;
-/// The largest degree that is chosen for depth alone.
-const DEEPEST_DEGREE: usize = 32768;
-
-/// A set that the expression compiles under.
-struct Found {
-    params: Params,
-    /// If the set is large enough, the guaranteed bits by which its noise is within the tolerance
-    /// of the approximations; infinite if there is none.
-    margin: Option<f64>,
-}
 
 impl Expression {
     /// The smallest parameters under which the expression is guaranteed. They keep to the scheme,
@@ -39,125 +26,72 @@ impl Expression {
         self.params_within(Fixed { choices, log_q: None, log_t: None })
     }
 
-    /// Whether these choices come to CKKS, or why they make no sense.
+    /// The scheme that these choices come to, or why they make no sense.
     #[doc(hidden)]
-    pub fn check_choices(&self, fixed: Fixed<'_>) -> Result<bool, NoiseError> {
-        let is_ckks = fixed.is_ckks(self.needs_ckks() && self.packing == Packing::Slots)?;
+    pub fn check_choices(&self, fixed: Fixed<'_>) -> Result<SchemeKind, NoiseError> {
+        let is_in_slots = self.packing == Packing::Slots;
+        let usual =
+            if self.needs_ckks() && is_in_slots { SchemeKind::Ckks } else { SchemeKind::Bfv };
+        let scheme = fixed.scheme(usual)?;
         fixed.choices.distributions().check()?;
         let problem = match fixed.choices.plain_modulus {
             Some(t) if !(2..1 << 61).contains(&t) => format!(
                 "the plaintext modulus t = {t} is out of range; an expression takes a t from 2 to below 2^61"
             ),
-            _ if is_ckks && self.packing != Packing::Slots => {
+            _ if !scheme.is_exact() && !is_in_slots => {
                 "CKKS packs in slots; drop the packing, or use BFV".into()
             }
-            _ => return Ok(is_ckks),
+            _ => return Ok(scheme),
         };
         Err(NoiseError::Setting(problem))
     }
 
+    /// [`params`](Self::params), where the sizes of q and t may be fixed too.
     #[doc(hidden)]
     pub fn params_within(&self, fixed: Fixed<'_>) -> Result<Params, NoiseError> {
-        let is_ckks = self.check_choices(fixed)?;
-        let given = fixed.choices.scale_bits.or(match fixed.choices.moduli.as_deref() {
+        let scheme = self.check_choices(fixed)?;
+        fixed.check_log_q()?;
+        let found = match scheme.known() {
+            KnownScheme::Bfv => self.search(fixed, Chain::Flat, &|degree| {
+                Ok(Scheme::Bfv { plain_modulus: self.plain_modulus(fixed, degree)? })
+            }),
+            KnownScheme::Ckks => self.search_scales(fixed),
+        };
+        Ok(found?.params)
+    }
+
+    /// The CKKS set at the given scale, or at the one that given primes suit. With neither, it is
+    /// the set at the first scale that keeps the approximations within their tolerance, or else the
+    /// one that comes nearest to that.
+    fn search_scales(&self, fixed: Fixed<'_>) -> Result<Found, NoiseError> {
+        let at_scale = |scale_bits| {
+            self.search(fixed, Chain::Levelled { scale_bits }, &|_| Ok(Scheme::Ckks { scale_bits }))
+        };
+        let suited = match fixed.choices.moduli.as_deref() {
             Some([only]) => Some(only - only / 3),
             Some([.., last]) => Some(*last),
-            _ => None,
-        });
-        let first = given.unwrap_or(SCALE_BITS[0]);
-        let mut best = self.search(fixed, is_ckks.then_some(first))?;
-        for &scale_bits in SCALE_BITS[1..].iter().filter(|_| is_ckks && given.is_none()) {
-            if best
-                .margin
-                .map_or(!self.nodes.iter().any(|node| node.operation.approximates()), |bits| {
-                    bits > 0.0
-                })
+            Some([]) | None => None,
+        };
+        if let Some(scale_bits) = fixed.choices.scale_bits.or(suited) {
+            return at_scale(scale_bits);
+        }
+        let approximates = self.nodes.iter().any(|node| node.operation.approximates());
+        let mut best = at_scale(SCALE_BITS[0])?;
+        for &scale_bits in &SCALE_BITS[1..] {
+            let is_settled = match best.margin {
+                Some(bits) => bits > 0.0,
+                None => !approximates,
+            };
+            if is_settled {
+                break;
+            }
+            if let Ok(found) = at_scale(scale_bits)
+                && found.margin > best.margin
             {
-                break;
-            }
-            let found = self.search(fixed, Some(scale_bits)).ok();
-            best = found.filter(|found| found.margin > best.margin).unwrap_or(best);
-        }
-        Ok(best.params)
-    }
-
-    /// The smallest set that is large enough, or else the largest. With a scale it is for CKKS.
-    fn search(&self, fixed: Fixed<'_>, scale_bits: Option<u32>) -> Result<Found, NoiseError> {
-        let degrees =
-            fixed.choices.degree.map_or((11..=17).map(|log| 1 << log).collect(), |n| vec![n]);
-        let is_whole =
-            fixed.choices.moduli.is_some() || fixed.log_q.is_some() && scale_bits.is_none();
-        let (mut largest, mut refusal) = (None, None);
-        for degree in degrees {
-            if largest.is_some() && (degree > DEEPEST_DEGREE || fixed.log_q.is_some()) {
-                break;
-            }
-            let mut refuse = |error: NoiseError| {
-                // A fault in the expression says more than a degree that t does not suit.
-                let rank = |e: &NoiseError| !matches!(e, NoiseError::Scheme(_));
-                let stays =
-                    |old: &NoiseError| (rank(old), degree > DEEPEST_DEGREE) > (rank(&error), false);
-                refusal = refusal.take().filter(stays).or(Some(error));
-            };
-            let scheme = match scale_bits {
-                Some(scale_bits) => Ok(Scheme::Ckks { scale_bits }),
-                None => self
-                    .plain_modulus(fixed, degree)
-                    .map(|plain_modulus| Scheme::Bfv { plain_modulus }),
-            };
-            let specs = scheme.map(|scheme| fixed.candidates(scheme, degree)).map_err(&mut refuse);
-            let (specs, mut notes) = (specs.unwrap_or_default(), None::<Vec<Note>>);
-            for (i, spec) in specs.iter().enumerate() {
-                let depth = notes.iter().flatten().map(|note| note.depth).max().unwrap_or(0);
-                if spec.moduli.len() <= depth && i + 1 < specs.len() {
-                    continue;
-                }
-                let Ok(params) = spec.build().map_err(|error| refuse(error.into())) else {
-                    continue;
-                };
-                let known = notes.take().map_or_else(|| self.notes(&params), Ok);
-                let Ok(known) = known.map_err(&mut refuse) else { break };
-                let notes = notes.insert(known);
-                let compiled = self.compile(&params, notes);
-                // Split i of a given q has i levels, and its other primes suit no scale. So one with
-                // too few says nothing of that q, while another has more.
-                let lacks_levels = compiled.as_ref().map_or(true, |program| i < program.depth());
-                if fixed.log_q.is_some() && lacks_levels && i + 1 < specs.len() {
-                    continue;
-                }
-                match compiled {
-                    Ok(program) => {
-                        let margin =
-                            suffices(&program, &params).then(|| self.margin(&program, notes));
-                        largest = Some(Found { params, margin });
-                        if margin.is_some() || is_whole {
-                            return Ok(largest.expect("it has just been set"));
-                        }
-                    }
-                    Err(_) if depth >= MOST_PRIMES as usize => {
-                        refuse(NoiseError::Setting(format!(
-                            "the approximations take over {} levels; narrow their ranges, or raise the tolerance",
-                            MOST_PRIMES - 1
-                        )))
-                    }
-                    Err(error) => {
-                        refuse(error);
-                        if degree > DEEPEST_DEGREE && notes.iter().all(|note| note.error.is_none())
-                        {
-                            break;
-                        }
-                    }
-                }
+                best = found;
             }
         }
-        let nothing = || NoiseError::Setting("no parameters fit these choices; fix fewer".into());
-        largest.ok_or_else(|| refusal.unwrap_or_else(nothing))
-    }
-
-    fn margin(&self, program: &Program, notes: &[Note]) -> f64 {
-        notes[self.result].error.map_or(f64::INFINITY, |(_, size)| {
-            program.steps[program.result].guarantee.bits() + (self.tolerance * size.min(1.0)).log2()
-        })
+        Ok(best)
     }
 
     fn plain_modulus(&self, fixed: Fixed<'_>, degree: usize) -> Result<u128, NoiseError> {
@@ -175,16 +109,5 @@ impl Expression {
                 .into(),
             _ => self.magnitudes(degree).into_iter().find_map(holding).unwrap_or(65537),
         })
-    }
-}
-
-fn suffices(program: &Program, params: &Params) -> bool {
-    match params.scheme() {
-        Scheme::Ckks { scale_bits } => {
-            let primes = program.depth() * scale_bits.div_ceil(60) as usize;
-            params.top_level() >= primes
-                && program.guarantees().all(|x| x.headroom_bits() >= SPARE_BITS)
-        }
-        _ => program.guarantees().all(|x| x.bits() >= SPARE_BITS),
     }
 }

@@ -31,6 +31,7 @@ mod data;
 mod defaults;
 mod error;
 mod expression;
+mod goal;
 mod lockstep;
 mod number;
 mod parse;

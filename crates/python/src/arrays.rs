@@ -80,7 +80,7 @@ impl Numbers {
         Ok(match self {
             Self::Whole(x) if in_coefficients => params.encode_coefficients(x)?,
             Self::Whole(x) => params.encode(x)?,
-            _ if params.plain_modulus().is_some() || in_coefficients => {
+            _ if params.is_exact() || in_coefficients => {
                 return Err(Failure::input(
                     "BFV and coefficients hold whole numbers, and floats only below 2^53; round the values, or use CKKS",
                 ));

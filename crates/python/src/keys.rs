@@ -109,7 +109,7 @@ impl SecretKey {
                 Some((numbers, _)) if numbers.len() >= least => {
                     numbers.encode(params, extent.in_coefficients)?
                 }
-                None if params.plain_modulus().is_some() => self.key.decrypt(&x.0.value)?,
+                None if params.is_exact() => self.key.decrypt(&x.0.value)?,
                 _ => {
                     return Err(Failure::input(format!("give the {least} true values as `truth`")));
                 }

@@ -83,9 +83,8 @@ impl<S: Source> Operand<S> {
     /// A CKKS product is rescaled, unless it is with a single whole number.
     pub fn mul(&self, other: &Other<'_, S>) -> Result<Self> {
         let (x, params) = (&self.value, &self.params);
-        let rescaled = |e: &S::Evaluator, product| match params.plain_modulus() {
-            Some(_) => Ok(product),
-            None => e.rescale(&product),
+        let rescaled = |e: &S::Evaluator, product| {
+            if params.kind().rescales_products() { e.rescale(&product) } else { Ok(product) }
         };
         let extent = self.extent.times(self.extent_of(other), params)?;
         match other {
@@ -137,7 +136,7 @@ impl<S: Source> Operand<S> {
 
     /// Whether [`conjugate`](Self::conjugate) swaps rows.
     pub fn has_two_rows(&self) -> bool {
-        self.params.plain_modulus().is_some()
+        self.params.is_exact()
     }
 
     pub fn conjugate(&self) -> Result<Self> {
@@ -157,7 +156,7 @@ impl<S: Source> Operand<S> {
     }
 
     pub fn mean(&self, length: Option<usize>) -> Result<Self> {
-        if self.params.plain_modulus().is_some() {
+        if self.params.is_exact() {
             return Err(Failure::input(
                 "BFV holds whole numbers, and has no mean; divide the `sum` once it is decrypted, or use CKKS",
             ));

@@ -96,7 +96,7 @@ impl Params {
     /// "bfv" or "ckks".
     #[getter]
     fn scheme(&self) -> &'static str {
-        if self.0.plain_modulus().is_some() { "bfv" } else { "ckks" }
+        self.0.kind().name()
     }
 
     /// The ring's degree N.

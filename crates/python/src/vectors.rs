@@ -52,8 +52,7 @@ impl Input {
 
     /// On CKKS only an interval says that the values are real, and so that they decrypt to floats.
     fn bound(&self, params: &vfc_scheme::Params) -> vfc_scheme::Bound {
-        let is_real =
-            params.plain_modulus().is_none() && !matches!(self.numbers, Numbers::Complex(_));
+        let is_real = !params.is_exact() && !matches!(self.numbers, Numbers::Complex(_));
         match self.bound {
             vfc_scheme::Bound::AtMost(most) if is_real && most > 0.0 => (-most..=most).into(),
             bound => bound,
@@ -100,7 +99,7 @@ macro_rules! vector_methods {
             }
 
             fn product(&self, other: &Bound<'_, PyAny>, side: Side) -> PyResult<Self> {
-                let (py, is_exact) = (other.py(), self.0.params.plain_modulus().is_some());
+                let (py, is_exact) = (other.py(), self.0.params.is_exact());
                 let second = match other.cast::<Self>() {
                     Ok(vector) => Other::Vector(&vector.get().0),
                     Err(_) => match Factor::of(other, side, is_exact)? {

@@ -116,7 +116,9 @@ impl Distributions {
             SecretDistribution::Sparse(weight) if weight > degree => format!(
                 "a secret of N = {degree} coefficients cannot have {weight} that are nonzero; lower the weight or enlarge N"
             ),
-            _ => return Ok(()),
+            SecretDistribution::Ternary
+            | SecretDistribution::Gaussian
+            | SecretDistribution::Sparse(_) => return Ok(()),
         }))
     }
 

@@ -25,7 +25,7 @@ impl Params {
     /// # Errors
     /// If there are too many, one does not fit t or Q, or t gives no slots.
     pub fn encode(&self, values: &[i64]) -> Result<Plaintext> {
-        if self.is_ckks() {
+        if !self.is_exact() {
             return self.encode_reals(&values.iter().map(|&x| x as f64).collect::<Vec<_>>());
         }
         self.expect_slots()?;
@@ -45,7 +45,7 @@ impl Params {
     /// # Errors
     /// As for [`encode`](Self::encode), or if one is not finite, or for BFV not whole.
     pub fn encode_reals(&self, values: &[f64]) -> Result<Plaintext> {
-        if self.is_ckks() {
+        if !self.is_exact() {
             return self.encode_complex(&values.iter().map(Complex64::from).collect::<Vec<_>>());
         }
         if let Some(x) = values.iter().find(|x| x.fract() != 0.0) {
@@ -61,7 +61,7 @@ impl Params {
     /// # Errors
     /// For BFV, or if there are too many, or one is not finite or too large for Q at this scale.
     pub fn encode_complex(&self, values: &[Complex64]) -> Result<Plaintext> {
-        if !self.is_ckks() {
+        if self.is_exact() {
             return Err(Error::Encoding(
                 "BFV holds whole numbers; use CKKS for complex ones".into(),
             ));
@@ -107,7 +107,7 @@ impl Params {
             self.plain_modulus().map_or(largest, |t| t as f64 * (n / 12.0 * (n * 5e5).ln()).sqrt());
         Ok(self.encode_reals(&vec![bound; self.slots()])?.with_norms(Norms {
             largest,
-            range: Range::within(largest, !self.is_ckks()),
+            range: Range::within(largest, self.is_exact()),
             sum: n * self.plain_modulus().map_or(0.0, |t| t as f64 / 2.0),
             spectral,
         }))
@@ -138,7 +138,7 @@ impl Params {
     }
 
     pub(crate) fn expect_slots(&self) -> Result<()> {
-        if self.is_ckks() {
+        if !self.is_exact() {
             return Ok(());
         }
         let (t, n) = (self.plain()?.value(), self.degree());

@@ -32,6 +32,9 @@
 //! P for the special primes, q for their product, and s for the secret key. This is research code
 //! and has not been audited.
 
+// A new scheme or operation must not fall into an arm that was written for the others.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod auxiliary;
 mod bfv;
 mod choose;
@@ -54,6 +57,8 @@ mod op;
 mod params;
 mod plaintext;
 mod range;
+#[doc(hidden)]
+pub mod search;
 pub mod security;
 #[cfg(feature = "settings")]
 mod settings;

@@ -51,6 +51,21 @@ pub enum Op<'a, V> {
 }
 
 impl<'a, V> Op<'a, V> {
+    /// The second encrypted operand, if the step has one.
+    pub(crate) fn operand(&self) -> Option<&'a V> {
+        match *self {
+            Self::Add(y, _) | Self::Tensor(y) => Some(y),
+            Self::AddPlain(_)
+            | Self::MulInteger(_)
+            | Self::MulPlain(_)
+            | Self::Relinearize
+            | Self::Turn(_)
+            | Self::Rescale
+            | Self::Truncate(_)
+            | Self::Raise(_) => None,
+        }
+    }
+
     /// The same step on another view of its operand.
     pub(crate) fn map<W>(&self, view: impl FnOnce(&'a V) -> &'a W) -> Op<'a, W> {
         match *self {

@@ -7,7 +7,9 @@ use vfc_ring::{Backend, Gadget, Gaussian, MAX_MODULUS_BITS, Modulus, Ring, find_
 
 use crate::encoding::{Batch, Embedding, Scaling};
 use crate::validate::{check_plaintext_space, check_ranges, check_security, too_large};
-use crate::{Distributions, Error, FAILURE_BITS, ParamsSpec, Result, Scheme, auxiliary};
+use crate::{
+    Distributions, Error, FAILURE_BITS, ParamsSpec, Result, Scheme, SchemeKind, auxiliary,
+};
 
 /// The most words in one key-switching key: 1 GiB.
 const MAX_KEY_WORDS: usize = 1 << 27;
@@ -106,7 +108,7 @@ impl Params {
 
     /// The values in a plaintext: N for BFV, as two rows of N/2, and N/2 for CKKS.
     pub fn slots(&self) -> usize {
-        if self.is_ckks() { self.row() } else { self.degree() }
+        if self.is_exact() { self.degree() } else { self.row() }
     }
 
     /// N/2, the length of the cycle that rotations turn.
@@ -161,11 +163,7 @@ impl Params {
 
     /// Whether plaintexts can be packed in slots, as well as in coefficients.
     pub fn has_slots(&self) -> bool {
-        self.is_ckks() || self.batch().is_some()
-    }
-
-    pub(crate) fn is_ckks(&self) -> bool {
-        matches!(self.scheme(), Scheme::Ckks { .. })
+        !self.is_exact() || self.batch().is_some()
     }
 
     /// The scale of fresh CKKS values, and 1 for BFV.
@@ -216,6 +214,14 @@ impl Params {
         &self.0.errors
     }
 
+    /// The factor on each error that is drawn for a key or an encryption.
+    pub(crate) fn error_factor(&self) -> i128 {
+        match self.kind() {
+            // The errors lie below the message, in the lowest bits of the phase.
+            SchemeKind::Bfv | SchemeKind::Ckks => 1,
+        }
+    }
+
     pub(crate) fn gadget(&self) -> &Gadget {
         &self.0.gadget
     }
@@ -234,9 +240,12 @@ impl Params {
     }
 
     pub(crate) fn linear_scaling(&self) -> Result<&Scaling> {
-        let t = self
-            .plain_modulus()
-            .ok_or_else(|| Error::Params("`linear` needs BFV parameters".into()))?;
+        let t = match self.scheme() {
+            Scheme::Bfv { plain_modulus } => plain_modulus,
+            Scheme::Ckks { .. } => {
+                return Err(Error::Params("`linear` needs BFV parameters".into()));
+            }
+        };
         let variance = self.distributions().secret_variance(self.degree());
         Ok(self.0.linear.get_or_init(|| Scaling::new(self.top_ring(), t, variance)))
     }

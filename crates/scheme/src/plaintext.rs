@@ -8,7 +8,7 @@ use vfc_ring::{Integers, Ntt, Poly, Ring};
 
 use crate::encoding::Scaled;
 use crate::range::{Range, at_least};
-use crate::{Error, Params, Result};
+use crate::{Error, Params, Result, SchemeKind};
 
 /// Where a plaintext keeps its values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -230,7 +230,7 @@ impl Plaintext {
         *self.0.norms.get_or_init(|| {
             let range = self.range();
             let largest = range.magnitude();
-            if self.params().is_ckks() {
+            if !self.params().is_exact() {
                 return Norms { largest, range, sum: 0.0, spectral: largest };
             }
             let sum = self.bfv_coefficients().iter().map(|c| u128::from(c.unsigned_abs())).sum();
@@ -241,9 +241,9 @@ impl Plaintext {
     }
 
     /// Whether this is one real number in every CKKS slot, and so a constant polynomial.
-    pub(crate) fn is_ckks_constant(&self) -> bool {
+    pub(crate) fn is_scaled_constant(&self) -> bool {
         let Range { low, high, real } = self.norms().range;
-        self.params().is_ckks() && real && low == high
+        !self.params().is_exact() && real && low == high
     }
 
     /// The noise model's name for these values, which `derive` works out the first time.
@@ -263,19 +263,20 @@ impl Plaintext {
 
     /// The message as it is added to a ciphertext in `ring`. CKKS values are at most `bound`.
     pub(crate) fn scaled(&self, ring: &Ring, scale: f64, bound: f64) -> Result<Scaled> {
-        if self.params().is_ckks() {
-            Scaled::ckks(ring, self.ckks_coefficients(), scale, bound)
-        } else {
-            Ok(Scaled::bfv(ring, self.params().plain()?, &self.bfv_polynomial()?))
+        match self.params().kind() {
+            SchemeKind::Bfv => {
+                Ok(Scaled::bfv(ring, self.params().plain()?, &self.bfv_polynomial()?))
+            }
+            SchemeKind::Ckks => Scaled::ckks(ring, self.ckks_coefficients(), scale, bound),
         }
     }
 
     /// The polynomial that a ciphertext in `ring` is multiplied by.
     pub(crate) fn factor(&self, ring: &Ring, scale: f64) -> Result<Poly<Ntt>> {
-        if self.params().is_ckks() {
-            Ok(self.scaled(ring, scale, self.norms().largest)?.to_poly()?.into_ntt())
-        } else {
+        if self.params().is_exact() {
             Ok(self.bfv_polynomial()?.to_ntt(ring)?)
+        } else {
+            Ok(self.scaled(ring, scale, self.norms().largest)?.to_poly()?.into_ntt())
         }
     }
 

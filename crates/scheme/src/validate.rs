@@ -23,34 +23,52 @@ pub(crate) fn too_large(t: u128, degree: usize) -> String {
 }
 
 pub(crate) fn check_ranges(spec: &ParamsSpec) -> Result<()> {
+    let problem = ring_problem(spec)
+        .or_else(|| plaintext_problem(spec))
+        .or_else(|| failure_problem(spec.failure_bits));
+    match problem {
+        Some(problem) => Err(Error::Params(problem)),
+        None => spec.distributions.check_at(spec.degree),
+    }
+}
+
+fn ring_problem(spec: &ParamsSpec) -> Option<String> {
     let sizes = || spec.moduli.iter().chain(&spec.special);
-    let problem = match spec.scheme {
-        _ if spec.degree == 2 => {
-            "N = 2 has no slots to rotate; use a power of two from 4".to_owned()
-        }
-        _ if spec.moduli.is_empty() => {
-            "Q needs at least one prime; list their sizes in bits".to_owned()
-        }
-        _ if sizes().count() > MAX_PRIMES => format!("Q·P may have at most {MAX_PRIMES} primes"),
-        _ if sizes().any(|bits| !(2..=MAX_MODULUS_BITS).contains(bits)) => {
-            format!(
-                "a prime has from 2 to {MAX_MODULUS_BITS} bits; list several for a larger modulus"
-            )
-        }
+    if spec.degree == 2 {
+        Some("N = 2 has no slots to rotate; use a power of two from 4".to_owned())
+    } else if spec.moduli.is_empty() {
+        Some("Q needs at least one prime; list their sizes in bits".to_owned())
+    } else if sizes().count() > MAX_PRIMES {
+        Some(format!("Q·P may have at most {MAX_PRIMES} primes"))
+    } else if sizes().any(|bits| !(2..=MAX_MODULUS_BITS).contains(bits)) {
+        Some(format!(
+            "a prime has from 2 to {MAX_MODULUS_BITS} bits; list several for a larger modulus"
+        ))
+    } else {
+        None
+    }
+}
+
+fn plaintext_problem(spec: &ParamsSpec) -> Option<String> {
+    match spec.scheme {
         Scheme::Bfv { plain_modulus: t } if t < 2 => {
-            format!("t = {t} holds nothing; use 2 or more")
+            Some(format!("t = {t} holds nothing; use 2 or more"))
         }
-        Scheme::Bfv { plain_modulus: t } if t > 1 << MAX_PLAIN_BITS => too_large(t, spec.degree),
-        Scheme::Ckks { scale_bits } if !(1..=MAX_SCALE_BITS).contains(&scale_bits) => {
+        Scheme::Bfv { plain_modulus: t } => {
+            (t > 1 << MAX_PLAIN_BITS).then(|| too_large(t, spec.degree))
+        }
+        Scheme::Ckks { scale_bits } => (!(1..=MAX_SCALE_BITS).contains(&scale_bits)).then(|| {
             format!("a scale of {scale_bits} bits is out of range; use from 1 to {MAX_SCALE_BITS}")
-        }
-        _ if !(1..=MAX_FAILURE_BITS).contains(&spec.failure_bits) => format!(
-            "a failure probability of 2^-{} is out of range; use from 1 to {MAX_FAILURE_BITS} bits",
-            spec.failure_bits
-        ),
-        _ => return spec.distributions.check_at(spec.degree),
-    };
-    Err(Error::Params(problem))
+        }),
+    }
+}
+
+fn failure_problem(bits: u32) -> Option<String> {
+    (!(1..=MAX_FAILURE_BITS).contains(&bits)).then(|| {
+        format!(
+            "a failure probability of 2^-{bits} is out of range; use from 1 to {MAX_FAILURE_BITS} bits"
+        )
+    })
 }
 
 pub(crate) fn check_plaintext_space(scheme: Scheme, top: &Ring, primes: &[u64]) -> Result<()> {
@@ -67,7 +85,7 @@ pub(crate) fn check_plaintext_space(scheme: Scheme, top: &Ring, primes: &[u64]) 
                 "the scale 2^{scale_bits} is not below the {log_q:.0}-bit Q; enlarge Q or lower the scale"
             )
         }
-        _ => return Ok(()),
+        Scheme::Bfv { .. } | Scheme::Ckks { .. } => return Ok(()),
     };
     Err(Error::Params(problem))
 }

@@ -1,5 +1,7 @@
 //! The choices that a scenario or a flag can make about encryption and feedback.
 
+mod given;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};

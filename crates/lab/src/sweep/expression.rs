@@ -1,6 +1,6 @@
 //! One point of an expression's sweep: its parameters, its noise and its three statuses.
 
-use vfc::settings::{Encryption, KeyKind, SchemeKind};
+use vfc::settings::{Encryption, KeyKind};
 
 use super::row::{MAX_KEY_BYTES, figure};
 use super::{Grid, Point, Row, Status, SweepError};
@@ -86,8 +86,7 @@ fn fill(
     );
     row.record_wishes(point, &choices);
     row.seed = Some(seed);
-    row.scheme =
-        Some(if expression.check_choices(fixed)? { SchemeKind::Ckks } else { SchemeKind::Bfv });
+    row.scheme = Some(expression.check_choices(fixed)?);
 
     let params = expression.params_within(fixed)?;
     row.record_params(&params);

@@ -4,7 +4,8 @@ use vfc::fixed::Format;
 use vfc::plan::{Plan, Planner, Task};
 use vfc::scenario::{Overrides, Scenario, ScenarioError};
 use vfc::settings::{Encryption, Memory, SchemeKind};
-use vfc_scheme::FAST_MODULUS_BITS;
+use vfc_scheme::search::Primes;
+use vfc_scheme::{FAST_MODULUS_BITS, KnownScheme};
 
 use super::Point;
 
@@ -50,11 +51,12 @@ pub(super) fn scenario(
 /// BFV gets no special prime, since narrow digits cost it fewer bits of q. CKKS gets one, as wide as
 /// a digit, or rotations would swamp the denominator.
 fn split(log_q: u32, scheme: SchemeKind) -> (Vec<u32>, Vec<u32>) {
-    let special = u32::from(scheme == SchemeKind::Ckks);
-    let count = log_q.div_ceil(FAST_MODULUS_BITS).max(1 + special);
-    let mut sizes: Vec<u32> = (0..count).map(|index| (log_q + index) / count).collect();
-    let special = sizes.split_off((count - special) as usize);
-    (sizes, special)
+    let special_count = match scheme.known() {
+        KnownScheme::Bfv => 0,
+        KnownScheme::Ckks => 1,
+    };
+    let Primes { moduli, special } = Primes::split(log_q, FAST_MODULUS_BITS, special_count);
+    (moduli, special)
 }
 
 /// The plan at `point`, however far past its limits.

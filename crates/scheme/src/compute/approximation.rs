@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Polynomial;
-use super::constants::{checked_ends, expect_ckks, plus, times};
+use super::constants::{checked_ends, expect_reals, plus, times};
 use super::fit::{self, Fit, OVERSAMPLING, Samples};
 use super::series::{self, Basis};
 use crate::{Error, Evaluator, Result};
@@ -143,7 +143,7 @@ impl Approximation {
     /// # Errors
     /// The evaluator's, for BFV, or if `x` is not known to be real and within the domain.
     pub fn apply<E: Evaluator>(&self, e: &E, x: &E::Value) -> Result<E::Value> {
-        expect_ckks(e.params(), "approximate functions")?;
+        expect_reals(e.params(), "approximate functions")?;
         e.check_range(x, self.domain.0, self.domain.1)?;
         let unit = times(e, &plus(e, x, -self.centre)?, self.radius.recip())?;
         let unit = e.assume(&unit, -1.0, 1.0)?;

@@ -11,7 +11,7 @@ pub(super) fn whole(x: f64) -> Option<i64> {
 
 /// A product at the scale of its factors, which only CKKS has.
 pub(super) fn rescaled<E: Evaluator>(e: &E, x: E::Value) -> Result<E::Value> {
-    if e.params().is_ckks() { e.rescale(&x) } else { Ok(x) }
+    if e.params().kind().rescales_products() { e.rescale(&x) } else { Ok(x) }
 }
 
 pub(super) fn plus<E: Evaluator>(e: &E, x: &E::Value, constant: f64) -> Result<E::Value> {
@@ -29,10 +29,13 @@ pub(super) fn times<E: Evaluator>(e: &E, x: &E::Value, factor: f64) -> Result<E:
     }
 }
 
-pub(super) fn expect_ckks(params: &Params, what: &str) -> Result<()> {
-    params.is_ckks().then_some(()).ok_or_else(|| {
-        Error::Encoding(format!("BFV holds whole numbers, and has no {what}; use CKKS"))
-    })
+pub(super) fn expect_reals(params: &Params, what: &str) -> Result<()> {
+    if params.is_exact() {
+        return Err(Error::Encoding(format!(
+            "BFV holds whole numbers, and has no {what}; use CKKS"
+        )));
+    }
+    Ok(())
 }
 
 /// The ends of `range`, if it and the `tolerance` make sense.

@@ -7,7 +7,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::constants::{checked_ends, expect_ckks, plus, times};
+use super::constants::{checked_ends, expect_reals, plus, times};
 use crate::{Error, Evaluator, Result};
 
 /// The widest ratio of a denominator's ends. Noise grows with it.
@@ -101,7 +101,7 @@ impl Division {
     /// # Errors
     /// The evaluator's, for BFV, or if `y` is not known to be real and from zero to the range's far end.
     pub fn apply<E: Evaluator>(&self, e: &E, x: &E::Value, y: &E::Value) -> Result<E::Value> {
-        expect_ckks(e.params(), "division")?;
+        expect_reals(e.params(), "division")?;
         e.check_range(y, self.far.min(0.0), self.far.max(0.0))?;
         let mut quotient = times(e, x, self.factor)?;
         let Some(&first) = self.centres.first() else { return Ok(quotient) };
@@ -121,7 +121,7 @@ impl Division {
     /// # Errors
     /// As for [`apply`](Self::apply).
     pub fn reciprocal<E: Evaluator>(&self, e: &E, y: &E::Value) -> Result<E::Value> {
-        expect_ckks(e.params(), "division")?;
+        expect_reals(e.params(), "division")?;
         self.apply(e, &plus(e, &e.mul_integer(y, 0)?, 1.0)?, y)
     }
 }

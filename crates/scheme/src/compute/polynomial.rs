@@ -56,7 +56,7 @@ impl Polynomial {
     /// The evaluator's, or in BFV for a coefficient that is not a whole number below 2^53.
     pub fn apply<E: Evaluator>(&self, e: &E, x: &E::Value) -> Result<E::Value> {
         match self.coefficients.iter().find(|&&c| whole(c).is_none()) {
-            Some(c) if !e.params().is_ckks() => Err(Error::Encoding(format!(
+            Some(c) if e.params().is_exact() => Err(Error::Encoding(format!(
                 "a BFV coefficient is a whole number below 2^53, not {c:?}; scale and round it, or use CKKS"
             ))),
             _ => series::evaluate(e, Basis::Powers, &self.coefficients, x),

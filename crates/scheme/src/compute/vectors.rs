@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::constants::{expect_ckks, rescaled, times};
+use super::constants::{expect_reals, rescaled, times};
 use crate::{Error, Evaluator, Result};
 
 /// Leaves the mean of the first `length` slots in slot 0, and in every other that of its own
@@ -11,7 +11,7 @@ use crate::{Error, Evaluator, Result};
 /// # Errors
 /// The evaluator's, or for BFV.
 pub fn mean<E: Evaluator>(e: &E, x: &E::Value, length: usize) -> Result<E::Value> {
-    expect_ckks(e.params(), "mean")?;
+    expect_reals(e.params(), "mean")?;
     times(e, &e.sum(x, length)?, (length as f64).recip())
 }
 

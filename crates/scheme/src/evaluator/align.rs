@@ -5,7 +5,7 @@
 //! The more primes, the larger the factor, and the less its rounding matters.
 
 use super::Op;
-use crate::{Error, Guarantee, Result};
+use crate::{Error, Guarantee, Result, SchemeKind};
 
 /// Scales this close differ only by the rounding of doubles.
 const SAME_SCALE: f64 = 4.0 * f64::EPSILON;
@@ -23,7 +23,11 @@ pub(super) struct Route {
 impl Route {
     /// BFV switches modulus, and CKKS keeps its scale.
     fn down(x: &Guarantee, level: usize) -> Self {
-        Self { level, raise: None, rescales: if x.params.is_ckks() { 0 } else { x.level - level } }
+        let rescales = match x.params.kind() {
+            SchemeKind::Bfv => x.level - level,
+            SchemeKind::Ckks => 0,
+        };
+        Self { level, raise: None, rescales }
     }
 
     /// The route to `scale` through the fewest primes, with a relative error within `tolerance`.
@@ -68,7 +72,10 @@ fn meet(pair: [&Guarantee; 2], level: usize, scale: f64) -> Option<[Route; 2]> {
 /// takes that scale on the way, so that all products at a level have one scale and add for free.
 pub(super) fn for_product(pair @ [x, y]: [&Guarantee; 2]) -> [Route; 2] {
     let level = x.level.min(y.level);
-    let adjust = x.params.is_ckks() && x.level != y.level && x.is_near(y.scale);
+    let adjust = match x.params.kind() {
+        SchemeKind::Bfv => false,
+        SchemeKind::Ckks => x.level != y.level && x.is_near(y.scale),
+    };
     let matched = adjust.then(|| meet(pair, level, targets(pair)[0])).flatten();
     matched.unwrap_or_else(|| pair.map(|x| Route::down(x, level)))
 }
@@ -79,12 +86,16 @@ pub(super) fn for_sum(
     operation: &'static str,
 ) -> Result<[Route; 2]> {
     let top = x.level.min(y.level);
-    if !x.params.is_ckks() {
-        return Ok(pair.map(|x| Route::down(x, top)));
+    match x.params.kind() {
+        SchemeKind::Bfv => Ok(pair.map(|x| Route::down(x, top))),
+        SchemeKind::Ckks => {
+            let at = |level| targets(pair).into_iter().find_map(|scale| meet(pair, level, scale));
+            let last_resort = || meet(pair, top, common_multiple(pair)?);
+            let routes = (0..=top).rev().find_map(at).or_else(last_resort);
+            routes
+                .ok_or(Error::ScaleMismatch { operation, log_scales: pair.map(|x| x.scale.log2()) })
+        }
     }
-    let at = |level| targets(pair).into_iter().find_map(|scale| meet(pair, level, scale));
-    let routes = (0..=top).rev().find_map(at).or_else(|| meet(pair, top, common_multiple(pair)?));
-    routes.ok_or(Error::ScaleMismatch { operation, log_scales: pair.map(|x| x.scale.log2()) })
 }
 
 /// The last resort: the least multiple of one scale that is nearly a multiple of the other, from

@@ -42,7 +42,7 @@ impl Clear {
     ) -> Result<Plaintext> {
         self.admit(x, y.packing())?;
         self.admit(y, x.packing())?;
-        if self.params.is_ckks() {
+        if !self.params.is_exact() {
             let slots = x.ckks_slots().iter().zip(y.ckks_slots()).map(|(&x, &y)| approximate(x, y));
             return Ok(Plaintext::approximate(&self.params, slots.collect()));
         }
@@ -128,7 +128,7 @@ impl Evaluator for Clear {
     }
 
     fn conjugate(&self, x: &Plaintext) -> Result<Plaintext> {
-        if self.params.is_ckks() {
+        if !self.params.is_exact() {
             return self.zip([x, x], |x, _| x, |x, _| x.conj());
         }
         self.gather(x, |i| i ^ self.params.row())
@@ -143,10 +143,10 @@ impl Evaluator for Clear {
         self.params.expect_same(x.params())?;
         let slack = ROUNDING_SLACK * range.magnitude();
         let is_near = |z: &Complex64| (z - z.re.clamp(low, high)).norm() <= slack;
-        let holds = if self.params.is_ckks() {
-            x.ckks_slots().iter().all(is_near)
-        } else {
+        let holds = if self.params.is_exact() {
             range.contains(x.range())
+        } else {
+            x.ckks_slots().iter().all(is_near)
         };
         holds.then(|| x.clone()).ok_or(Error::OutOfRange { operation: "assume", low, high })
     }

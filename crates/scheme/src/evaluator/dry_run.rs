@@ -99,7 +99,15 @@ impl Engine for DryRun {
             Op::Relinearize => self.need(KeyNeeds::products),
             Op::Turn(Turn::Rotation(step)) => self.need(|needs| needs.rotations([step as i64])),
             Op::Turn(Turn::Conjugation) => self.need(KeyNeeds::conjugation),
-            _ => {}
+            // These use no key.
+            Op::Add(..)
+            | Op::AddPlain(_)
+            | Op::MulInteger(_)
+            | Op::MulPlain(_)
+            | Op::Tensor(_)
+            | Op::Rescale
+            | Op::Truncate(_)
+            | Op::Raise(_) => {}
         }
         Ok(result)
     }

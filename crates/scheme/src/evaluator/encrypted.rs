@@ -7,8 +7,8 @@ use vfc_ring::{Automorphism, Modulus, Ntt, Poly, Residue, Sum};
 
 use super::{Engine, Op, Turn};
 use crate::encoding::float_residue;
-use crate::keys::{GaloisKey, SwitchingKey, divide_special};
-use crate::{Ciphertext, Error, EvaluationKeys, Guarantee, Params, Result, bfv};
+use crate::keys::{GaloisKey, SwitchingKey, divide_down, divide_special};
+use crate::{Ciphertext, Error, EvaluationKeys, Guarantee, Params, Result, SchemeKind, bfv};
 
 /// The body and the mask that a key switch gives, before their division by P.
 type Products = [Poly<Ntt>; 2];
@@ -214,7 +214,7 @@ impl Engine for Encrypted {
                 vec![message.to_poly()?.into_ntt().plus(&parts[0])?, parts[1].clone()]
             }
             Op::MulInteger(factor) => times(parts, crate::op::centered_factor(params, factor))?,
-            Op::MulPlain(plain) if plain.is_ckks_constant() => {
+            Op::MulPlain(plain) if plain.is_scaled_constant() => {
                 let factor = x.guarantee.constant_factor(plain);
                 times(parts, |q: &Modulus| float_residue(factor, q))?
             }
@@ -226,8 +226,10 @@ impl Engine for Encrypted {
                 )?;
                 each(parts, |part| part.mul(&factor))?
             }
-            Op::Tensor(y) if params.is_ckks() => bfv::tensor(ring, parts, &y.parts)?,
-            Op::Tensor(y) => bfv::scaled_tensor(params, parts, &y.parts)?,
+            Op::Tensor(y) => match params.kind() {
+                SchemeKind::Bfv => bfv::scaled_tensor(params, parts, &y.parts)?,
+                SchemeKind::Ckks => bfv::tensor(ring, parts, &y.parts)?,
+            },
             Op::Relinearize => {
                 let key = self
                     .keys
@@ -237,7 +239,7 @@ impl Engine for Encrypted {
                 self.settle(result.level, self.products(&parts[2], &[key])?.remove(0), parts)?
             }
             Op::Turn(turn) => return Ok(self.turn_each(x, vec![(turn, result)])?.remove(0)),
-            Op::Rescale => each(parts, |part| part.scale_round(1, ring))?,
+            Op::Rescale => each(parts, |part| divide_down(params, result.level, part))?,
             Op::Truncate(_) => each(parts, |part| part.restrict(ring))?,
             Op::Raise(scale) => {
                 times(parts, |q: &Modulus| float_residue(x.guarantee.raising_factor(scale), q))?

@@ -14,11 +14,10 @@ impl<E: Engine> Run<'_, E> {
         let judged = |turn| Ok((turn, self.after(E::guarantee(x), Op::Turn(turn))?));
         let turns = steps.iter().copied().filter_map(turn).map(judged).collect::<Result<_>>()?;
         // A missing key is named by the step as the caller wrote it.
-        let as_written = |error| match error {
-            Error::MissingRotationKey(missing) => Error::MissingRotationKey(
-                steps.iter().copied().find(|&step| turn(step) == turn(missing)).unwrap_or(missing),
-            ),
-            other => other,
+        let as_written = |error| {
+            let Error::MissingRotationKey(missing) = error else { return error };
+            let written = steps.iter().copied().find(|&step| turn(step) == turn(missing));
+            Error::MissingRotationKey(written.unwrap_or(missing))
         };
         let mut turned = self.engine.turn_each(x, turns).map_err(as_written)?.into_iter();
         let result = |&step| turn(step).and_then(|_| turned.next()).unwrap_or_else(|| x.clone());

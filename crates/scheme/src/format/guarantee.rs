@@ -13,11 +13,14 @@ use crate::guarantee::sources::log_unit;
 use crate::guarantee::{BfvBound, CkksBound, MaskState, Random, tails};
 use crate::logs::log_sum;
 use crate::range::Range;
-use crate::{Guarantee, KeyKind, Packing, Params, Result};
+use crate::{Guarantee, KeyKind, Packing, Params, Result, SchemeKind};
 
 /// The bits of the byte that follows the level.
 const COEFFICIENTS: u8 = 1;
 const SECOND_FORM: u8 = 2;
+
+/// What stands in the first form's place for BFV's noise, in a CKKS guarantee.
+const NO_FIGURE: Random = Random { log_deviation: 0.0, ..Random::ZERO };
 
 /// Each fresh bound, after the first form's figure for it, which counts the message's rounding as
 /// white noise of deviation 1/2.
@@ -63,22 +66,23 @@ fn split(params: &Params, level: usize, whole: Random) -> BfvBound {
 impl Guarantee {
     /// The first form's figure for BFV, if that form says all.
     fn first_form(&self) -> Option<Random> {
-        if self.params.is_ckks() {
-            return (!self.range.real).then_some(Random { log_deviation: 0.0, ..Random::ZERO });
+        match self.params.kind() {
+            SchemeKind::Bfv => {
+                let fits = self.range.is_symmetric() && self.level == self.params.top_level();
+                let fresh = fits.then(|| fresh_bounds(&self.params))?;
+                fresh.into_iter().find(|(_, fresh)| *fresh == self.bfv).map(|(whole, _)| whole)
+            }
+            SchemeKind::Ckks => (!self.range.real).then_some(NO_FIGURE),
         }
-        let fits = self.range.is_symmetric() && self.level == self.params.top_level();
-        let fresh = fits.then(|| fresh_bounds(&self.params))?;
-        fresh.into_iter().find(|(_, fresh)| *fresh == self.bfv).map(|(whole, _)| whole)
     }
 
     /// Whether the figures are a fresh encryption's. Every CKKS operation adds some bias, unless
     /// the values are all zero.
     fn is_fresh(&self) -> bool {
         let params = &self.params;
-        let is_untouched = if params.is_ckks() {
-            self.ckks.bias == 0.0 && self.range.magnitude() > 0.0
-        } else {
-            fresh_bounds(params).iter().any(|(_, fresh)| *fresh == self.bfv)
+        let is_untouched = match params.kind() {
+            SchemeKind::Bfv => fresh_bounds(params).iter().any(|(_, fresh)| *fresh == self.bfv),
+            SchemeKind::Ckks => self.ckks.bias == 0.0 && self.range.magnitude() > 0.0,
         };
         is_untouched && self.level == params.top_level()
     }
@@ -88,10 +92,15 @@ impl Guarantee {
     /// The first release takes that figure for white noise, and later ones [`split`] it. This one
     /// leaves the warier of the two readers with the true budget, so neither refuses a sound result.
     pub(super) fn result_figure(&self) -> Random {
-        let (params, white) = (&self.params, self.bfv.white);
-        if params.is_ckks() {
-            return Random { log_deviation: 0.0, ..Random::ZERO };
+        match self.params.kind() {
+            SchemeKind::Bfv => self.bfv_result_figure(),
+            SchemeKind::Ckks => NO_FIGURE,
         }
+    }
+
+    fn bfv_result_figure(&self) -> Random {
+        let params = &self.params;
+        let white = self.bfv.white;
         let log_bound = self.bfv.log_bound(params);
         let log_tail = tails::log_coefficient(params, white.key_power, white.mask_power);
         let as_white = Random { log_deviation: log_bound - log_tail, ..white };
@@ -116,15 +125,18 @@ impl Guarantee {
         let form = if packing == Packing::Coefficients { COEFFICIENTS } else { 0 };
         out.u8(level as u8);
         out.u8(form | SECOND_FORM).f64(range.low).f64(range.high);
-        if self.params.is_ckks() {
-            out.f64(scale).u64(0).f64(ckks.slot).f64(ckks.spread).f64(ckks.bias);
-            return;
-        }
-        for log in bfv.logs() {
-            out.f64(*log);
-        }
-        for noise in [bfv.white, bfv.aimed] {
-            out.raw(&noise.key_power.to_le_bytes()).raw(&noise.mask_power.to_le_bytes());
+        match self.params.kind() {
+            SchemeKind::Bfv => {
+                for log in bfv.logs() {
+                    out.f64(*log);
+                }
+                for noise in [bfv.white, bfv.aimed] {
+                    out.raw(&noise.key_power.to_le_bytes()).raw(&noise.mask_power.to_le_bytes());
+                }
+            }
+            SchemeKind::Ckks => {
+                out.f64(scale).u64(0).f64(ckks.slot).f64(ckks.spread).f64(ckks.bias);
+            }
         }
     }
 
@@ -149,28 +161,25 @@ impl Guarantee {
         };
         let mut is_valid = form <= COEFFICIENTS | SECOND_FORM;
         if form & SECOND_FORM == 0 {
-            (guarantee.scale, guarantee.range) = (first, Range::within(second, !params.is_ckks()));
+            guarantee.scale = first;
+            guarantee.range = Range::within(second, params.is_exact());
             let log_deviation = input.f64()?;
             let [key_power, mask_power] =
                 [input.u32()?, input.u32()?].map(|power| power.try_into().unwrap_or(u16::MAX));
             let ckks = ckks_bound(input)?;
-            if params.is_ckks() {
-                guarantee.ckks = ckks;
-            } else {
-                guarantee.bfv =
-                    split(params, level, Random { log_deviation, key_power, mask_power });
+            let whole = Random { log_deviation, key_power, mask_power };
+            match params.kind() {
+                SchemeKind::Bfv => guarantee.bfv = split(params, level, whole),
+                SchemeKind::Ckks => guarantee.ckks = ckks,
             }
-        } else if params.is_ckks() {
-            guarantee.scale = input.f64()?;
-            is_valid &= input.u64()? == 0;
-            guarantee.ckks = ckks_bound(input)?;
         } else {
-            for log in guarantee.bfv.logs() {
-                *log = input.f64()?;
-            }
-            for noise in [&mut guarantee.bfv.white, &mut guarantee.bfv.aimed] {
-                [noise.key_power, noise.mask_power] =
-                    [input.array()?, input.array()?].map(u16::from_le_bytes);
+            match params.kind() {
+                SchemeKind::Bfv => guarantee.bfv = bfv_bound(input)?,
+                SchemeKind::Ckks => {
+                    guarantee.scale = input.f64()?;
+                    is_valid &= input.u64()? == 0;
+                    guarantee.ckks = ckks_bound(input)?;
+                }
             }
         }
         if is_valid && guarantee.is_well_formed() {
@@ -182,6 +191,18 @@ impl Guarantee {
             Err(invalid("the packing, scale or bounds are impossible for the parameters"))
         }
     }
+}
+
+fn bfv_bound(input: &mut Reader<'_>) -> Result<BfvBound> {
+    let mut bound = BfvBound::ZERO;
+    for log in bound.logs() {
+        *log = input.f64()?;
+    }
+    for noise in [&mut bound.white, &mut bound.aimed] {
+        noise.key_power = u16::from_le_bytes(input.array()?);
+        noise.mask_power = u16::from_le_bytes(input.array()?);
+    }
+    Ok(bound)
 }
 
 fn ckks_bound(input: &mut Reader<'_>) -> Result<CkksBound> {

@@ -2,11 +2,18 @@
 
 use std::fmt;
 
-use crate::{Params, Scheme, SecretDistribution};
+use crate::{Params, Scheme, SchemeKind, SecretDistribution};
 
-/// The bits of the first byte.
-pub(super) const CKKS: u8 = 1;
+/// The bit of the first byte which says that the distributions follow. The others name the scheme.
 pub(super) const OWN_DISTRIBUTIONS: u8 = 2;
+
+/// The scheme's code in the first byte. None may have the bit [`OWN_DISTRIBUTIONS`].
+pub(super) fn scheme_code(scheme: SchemeKind) -> u8 {
+    match scheme {
+        SchemeKind::Bfv => 0,
+        SchemeKind::Ckks => 1,
+    }
+}
 
 /// A hash of all that makes two parameter sets compute alike.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,12 +33,12 @@ impl fmt::Debug for ParamsId {
 
 /// The stored fields but for the security level. Every cast is within the limits of a valid set.
 pub(super) fn definition(params: &Params) -> Vec<u8> {
-    let (tag, plaintext) = match params.scheme() {
-        Scheme::Bfv { plain_modulus } => (0, plain_modulus),
-        Scheme::Ckks { scale_bits } => (CKKS, scale_bits.into()),
+    let plaintext = match params.scheme() {
+        Scheme::Bfv { plain_modulus } => plain_modulus,
+        Scheme::Ckks { scale_bits } => scale_bits.into(),
     };
     let spec = params.spec();
-    let mut bytes = vec![tag];
+    let mut bytes = vec![scheme_code(params.kind())];
     bytes.extend(plaintext.to_le_bytes());
     bytes.extend([spec.degree, params.digits()].into_iter().flat_map(|x| (x as u32).to_le_bytes()));
     bytes.extend([spec.moduli.len() as u8, spec.special.len() as u8]);

@@ -1,8 +1,8 @@
 //! Stored parameters.
 
-use super::identity::{CKKS, OWN_DISTRIBUTIONS, definition};
+use super::identity::{OWN_DISTRIBUTIONS, definition, scheme_code};
 use super::{Kind, Reader, Writer, invalid};
-use crate::{Params, ParamsSpec, Result, Scheme, SecretDistribution, Security};
+use crate::{Params, ParamsSpec, Result, Scheme, SchemeKind, SecretDistribution, Security};
 
 impl Params {
     /// This set in the [file format](crate::format).
@@ -48,14 +48,15 @@ impl Reader<'_> {
     /// # Errors
     /// If it is invalid or [insecure](crate::Error::Insecure).
     pub fn params(&mut self, level: Security) -> Result<Params> {
-        let (tag, plaintext) = (self.u8()?, u128::from_le_bytes(self.array()?));
-        if tag > CKKS | OWN_DISTRIBUTIONS {
-            return Err(invalid("an unknown scheme"));
-        }
-        let scheme = if tag & CKKS != 0 {
-            Scheme::Ckks { scale_bits: plaintext.try_into().unwrap_or(u32::MAX) }
-        } else {
-            Scheme::Bfv { plain_modulus: plaintext }
+        let tag = self.u8()?;
+        let plaintext = u128::from_le_bytes(self.array()?);
+        let kind =
+            SchemeKind::ALL.iter().find(|&&kind| scheme_code(kind) == tag & !OWN_DISTRIBUTIONS);
+        let scheme = match kind.ok_or_else(|| invalid("an unknown scheme"))? {
+            SchemeKind::Bfv => Scheme::Bfv { plain_modulus: plaintext },
+            SchemeKind::Ckks => {
+                Scheme::Ckks { scale_bits: plaintext.try_into().unwrap_or(u32::MAX) }
+            }
         };
         let (degree, digits) = (self.u32()? as usize, self.u32()? as usize);
         let (limbs, special) = (usize::from(self.u8()?), usize::from(self.u8()?));

@@ -10,7 +10,7 @@
 //!   random, but all its power can still be at one root.
 
 use super::shaped::Shaped;
-use super::sources::{Source, UNIFORM_VARIANCE, log_plain_modulus, log_unit, secret_power};
+use super::sources::{NoiseSource, UNIFORM_VARIANCE, log_plain_modulus, log_unit, secret_power};
 use super::{MAX_LOG_SCALE, tails};
 use crate::distributions::TERNARY_VARIANCE;
 use crate::logs::log_sum;
@@ -87,7 +87,9 @@ impl BfvBound {
 
     pub(crate) fn fresh(params: &Params, kind: KeyKind) -> Self {
         let level = params.top_level();
-        Self::ZERO.with(params, level, Source::encryption(params, kind)).with_half(params, level)
+        Self::ZERO
+            .with(params, level, NoiseSource::encryption(params, kind))
+            .with_half(params, level)
     }
 
     fn plus(self, other: Self) -> Self {
@@ -112,7 +114,7 @@ impl BfvBound {
         }
     }
 
-    pub(crate) fn with(self, params: &Params, level: usize, source: Source) -> Self {
+    pub(crate) fn with(self, params: &Params, level: usize, source: NoiseSource) -> Self {
         let white = Random {
             key_power: source.log_keyed().is_finite().into(),
             ..Random::bare(source.log_variance() / 2.0 + log_unit(params, level))
@@ -177,10 +179,10 @@ impl BfvBound {
             Op::MulPlain(plain) => self.times(params, plain.norms().spectral, plain.norms().sum),
             Op::Tensor(other) => self.tensor(*other, params, level),
             Op::Relinearize | Op::Turn(_) => {
-                self.with(params, level, Source::key_switch(params, level, 1))
+                self.with(params, level, NoiseSource::key_switch(params, level, 1))
             }
             Op::Rescale => {
-                self.with(params, level, Source::rounding(params)).with_half(params, level)
+                self.with(params, level, NoiseSource::rounding(params)).with_half(params, level)
             }
             Op::Truncate(_) | Op::Raise(_) => self,
         };

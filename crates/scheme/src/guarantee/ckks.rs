@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::shaped::Shaped;
-use super::sources::Source;
+use super::sources::NoiseSource;
 use super::tails;
 use crate::{KeyKind, Params, Plaintext};
 
@@ -36,7 +36,7 @@ fn encoding_error(params: &Params, scale: f64) -> f64 {
     params.degree() as f64 / 8_f64.sqrt() / scale
 }
 
-fn source_error(params: &Params, source: Source, scale: f64) -> f64 {
+fn source_error(params: &Params, source: NoiseSource, scale: f64) -> f64 {
     let part = |log_variance: f64, factors| {
         (log_variance / 2.0).exp2() * tails::complex_product(params, factors)
     };
@@ -48,7 +48,7 @@ impl CkksBound {
 
     pub(crate) fn fresh(params: &Params, kind: KeyKind, magnitude: f64) -> Self {
         let encoded = Self::encoded(params, params.scale(), magnitude);
-        encoded.with(params, Source::encryption(params, kind), params.scale())
+        encoded.with(params, NoiseSource::encryption(params, kind), params.scale())
     }
 
     pub(super) fn encoded(params: &Params, scale: f64, magnitude: f64) -> Self {
@@ -62,7 +62,7 @@ impl CkksBound {
     /// A constant has one coefficient to round, which moves every slot alike.
     pub(super) fn of_plaintext(plain: &Plaintext, scale: f64) -> Self {
         let (params, magnitude) = (plain.params(), plain.norms().largest);
-        if plain.is_ckks_constant() {
+        if plain.is_scaled_constant() {
             Self::encoded(params, f64::INFINITY, magnitude).with_bias(0.5 / scale)
         } else {
             Self::encoded(params, scale, magnitude)
@@ -89,7 +89,7 @@ impl CkksBound {
         self.plus(Self { bias, ..Self::ZERO })
     }
 
-    pub(crate) fn with(self, params: &Params, source: Source, scale: f64) -> Self {
+    pub(crate) fn with(self, params: &Params, source: NoiseSource, scale: f64) -> Self {
         self.with_white(source_error(params, source, scale))
     }
 
@@ -107,7 +107,7 @@ impl CkksBound {
     /// With a mask, rescaling rounds at random. With none, as in x − x + m, the message decides
     /// how, as it does in an encoding.
     pub(super) fn with_rescaling(self, params: &Params, scale: f64) -> Self {
-        let random = source_error(params, Source::rounding(params), scale);
+        let random = source_error(params, NoiseSource::rounding(params), scale);
         self.with_white(random.max(encoding_error(params, scale)))
     }
 

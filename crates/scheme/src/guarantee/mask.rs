@@ -11,7 +11,7 @@
 
 use vfc_ring::Modulus;
 
-use crate::Params;
+use crate::{Params, SchemeKind};
 
 /// What is known of how a mask is distributed. For a product it is of the third part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -114,9 +114,9 @@ impl MaskState {
     /// part that is short.
     pub(super) fn relinearized(self, params: &Params) -> Self {
         let switched = self.turned(params);
-        let spread = match self.spread {
-            UniformOrZero if !params.is_ckks() => Unknown,
-            spread => spread,
+        let spread = match params.kind() {
+            SchemeKind::Bfv if self.spread == UniformOrZero => Unknown,
+            SchemeKind::Bfv | SchemeKind::Ckks => self.spread,
         };
         Self { spread, is_rounded: self.is_rounded || switched.is_rounded, ..switched }
     }

@@ -17,7 +17,7 @@ pub(crate) use mask::MaskState;
 use sources::log_plain_modulus;
 
 use crate::range::{MAX_MAGNITUDE, Range};
-use crate::{Bound, Error, KeyKind, Packing, Params, Plaintext, Result};
+use crate::{Bound, Error, KeyKind, Packing, Params, Plaintext, Result, Scheme, SchemeKind};
 
 /// CKKS scales stay within 2^±this, so that scaled values are finite doubles. Bounds on BFV's
 /// noise stop growing there too.
@@ -75,19 +75,19 @@ impl Guarantee {
         let range = match bound {
             // Bits are read as 0 and 1.
             Bound::AtMost(bound) if params.plain_modulus() == Some(2) => Range::between(0.0, bound),
-            Bound::AtMost(bound) => Range::within(bound, !params.is_ckks()),
+            Bound::AtMost(bound) => Range::within(bound, params.is_exact()),
             Bound::Between(low, high) => Range::between(low, high),
             Bound::Modular => Range::MODULAR,
         };
-        if !(range.is_bounded() || bound == Bound::Modular && !params.is_ckks()) {
+        let is_modular = bound == Bound::Modular && params.is_exact();
+        if !range.is_bounded() && !is_modular {
             return Err(Error::Encoding(
                 "declare a finite bound of zero or more, or a range with its low end first; only BFV can be modular".into(),
             ));
         }
-        let (bfv, ckks) = if params.is_ckks() {
-            (BfvBound::ZERO, CkksBound::fresh(params, kind, range.magnitude()))
-        } else {
-            (BfvBound::fresh(params, kind), CkksBound::ZERO)
+        let (bfv, ckks) = match params.kind() {
+            SchemeKind::Bfv => (BfvBound::fresh(params, kind), CkksBound::ZERO),
+            SchemeKind::Ckks => (BfvBound::ZERO, CkksBound::fresh(params, kind, range.magnitude())),
         };
         Ok(Self {
             params: params.clone(),
@@ -116,20 +116,25 @@ impl Guarantee {
             Bound::Between(low, high) if !fresh.range.contains(plain.range()) => {
                 Err(Error::OutOfRange { operation: "encrypt", low, high })
             }
-            _ => Ok(fresh),
+            Bound::AtMost(_) | Bound::Between(..) | Bound::Modular => Ok(fresh),
         }
     }
 
     /// Whether stored figures are within the ranges that every rule here relies on.
     pub(crate) fn is_well_formed(&self) -> bool {
-        let (params, slots, mut bfv) = (&self.params, self.packing == Packing::Slots, self.bfv);
-        let bounded = self.range.is_bounded();
-        let suits_scheme = if params.is_ckks() {
-            slots && bounded && self.scale.log2().abs() <= MAX_LOG_SCALE
-        } else {
-            let packs = params.plain().is_ok() && (!slots || params.has_slots());
-            packs && self.scale == 1.0 && (bounded || self.range.is_modular())
+        let params = &self.params;
+        let is_in_slots = self.packing == Packing::Slots;
+        let is_bounded = self.range.is_bounded();
+        let suits_scheme = match params.kind() {
+            SchemeKind::Bfv => {
+                let packs = params.plain().is_ok() && (!is_in_slots || params.has_slots());
+                packs && self.scale == 1.0 && (is_bounded || self.range.is_modular())
+            }
+            SchemeKind::Ckks => {
+                is_in_slots && is_bounded && self.scale.log2().abs() <= MAX_LOG_SCALE
+            }
         };
+        let mut bfv = self.bfv;
         let CkksBound { slot, spread, bias } = self.ckks;
         suits_scheme
             && bfv.logs().iter().all(|log| **log <= MAX_LOG_SCALE)
@@ -176,9 +181,14 @@ impl Guarantee {
 
     /// The guaranteed bits: BFV's noise budget, or the precision of CKKS's worst slot.
     pub fn bits(&self) -> f64 {
-        if !self.params.is_ckks() {
-            return self.clamp_bits(self.bfv.budget(&self.params));
-        }
+        self.clamp_bits(match self.params.kind() {
+            SchemeKind::Bfv => self.bfv.budget(&self.params),
+            SchemeKind::Ckks => self.ckks_precision(),
+        })
+    }
+
+    /// −log2 of the bound on a CKKS slot's error.
+    fn ckks_precision(&self) -> f64 {
         let mut error = self.ckks.error(&self.params, self.range.magnitude());
         if self.headroom_bits() <= 0.0 || self.ckks.is_capped() {
             // After a wrap, the N coefficients can be anything up to Q/2.
@@ -186,16 +196,18 @@ impl Guarantee {
                 + (self.log_modulus() - self.scale.log2()).min(600.0).exp2()
                     * self.params.row() as f64;
         }
-        self.clamp_bits(-error.log2())
+        -error.log2()
     }
 
     /// How many bits the values could grow by before they wrap, around t for BFV and Q for CKKS.
     /// It is infinite for modular arithmetic.
     pub fn headroom_bits(&self) -> f64 {
-        match self.params.plain_modulus() {
-            Some(_) if self.range.magnitude().is_infinite() => f64::INFINITY,
-            Some(t) => (self.limit(t) as f64).log2() - self.range.magnitude().log2(),
-            None => self.log_modulus() - self.ckks_width(),
+        match self.params.scheme() {
+            Scheme::Bfv { .. } if self.range.magnitude().is_infinite() => f64::INFINITY,
+            Scheme::Bfv { plain_modulus: t } => {
+                (self.limit(t) as f64).log2() - self.range.magnitude().log2()
+            }
+            Scheme::Ckks { .. } => self.log_modulus() - self.ckks_width(),
         }
     }
 
@@ -212,20 +224,23 @@ impl Guarantee {
 
     /// The lowest level that still decrypts the same: a CKKS phase needs only the primes it fills.
     pub(crate) fn lowest_level(&self) -> usize {
-        let holds = |&level: &usize| {
-            self.params.is_ckks() && self.params.ring(level).log_modulus() > self.ckks_width()
-        };
-        (0..self.level).find(holds).unwrap_or(self.level)
+        match self.params.kind() {
+            SchemeKind::Bfv => self.level,
+            SchemeKind::Ckks => {
+                let holds =
+                    |&level: &usize| self.params.ring(level).log_modulus() > self.ckks_width();
+                (0..self.level).find(holds).unwrap_or(self.level)
+            }
+        }
     }
 
     /// Keeps a figure finite and within what can be measured: noise is at most t/2 in BFV, and no
     /// noise at all counts as half a unit of phase.
     pub(crate) fn clamp_bits(&self, bits: f64) -> f64 {
-        if self.params.is_ckks() {
+        match self.params.kind() {
+            SchemeKind::Bfv => bits.min(self.log_modulus()).max(-log_plain_modulus(&self.params)),
             // In this order, a figure that has overflowed into NaN ends at the bottom.
-            bits.max(-1000.0).min(self.scale.log2() + 1.0)
-        } else {
-            bits.min(self.log_modulus()).max(-log_plain_modulus(&self.params))
+            SchemeKind::Ckks => bits.max(-1000.0).min(self.scale.log2() + 1.0),
         }
     }
 
@@ -236,15 +251,20 @@ impl Guarantee {
     /// # Errors
     /// [`Error::Overflow`], [`Error::Headroom`] or [`Error::NoiseExhausted`], naming `operation`.
     pub fn check(&self, operation: &'static str) -> Result<()> {
-        if let Some(t) = self.params.plain_modulus() {
-            let (magnitude, limit) = (self.range.magnitude(), self.limit(t));
-            if magnitude.is_finite() && magnitude as u128 > limit {
-                return Err(Error::Overflow { operation, magnitude, limit });
+        match self.params.scheme() {
+            Scheme::Bfv { plain_modulus: t } => {
+                let magnitude = self.range.magnitude();
+                let limit = self.limit(t);
+                if magnitude.is_finite() && magnitude as u128 > limit {
+                    return Err(Error::Overflow { operation, magnitude, limit });
+                }
             }
-        } else {
-            let (needed, available) = (self.ckks_width(), self.log_modulus());
-            if needed >= available {
-                return Err(Error::Headroom { operation, needed, available });
+            Scheme::Ckks { .. } => {
+                let needed = self.ckks_width();
+                let available = self.log_modulus();
+                if needed >= available {
+                    return Err(Error::Headroom { operation, needed, available });
+                }
             }
         }
         self.check_noise(operation)
@@ -256,14 +276,12 @@ impl Guarantee {
     /// [`Error::NoiseExhausted`], with the whole shortfall, where [`bits`](Self::bits) ends at
     /// −log2 t. Its advice follows the largest source of the noise.
     pub fn check_noise(&self, operation: &'static str) -> Result<()> {
-        let is_ckks = self.params.is_ckks();
-        let has_lost_scale = is_ckks && self.scale < self.params.scale().sqrt();
-        let spare = if !is_ckks {
-            self.bfv.budget(&self.params)
-        } else if has_lost_scale {
-            self.bits()
-        } else {
-            self.bits() + self.range.magnitude().max(1.0).log2()
+        let scheme = self.params.kind();
+        let has_lost_scale = !scheme.is_exact() && self.scale < self.params.scale().sqrt();
+        let spare = match scheme {
+            SchemeKind::Bfv => self.bfv.budget(&self.params),
+            SchemeKind::Ckks if has_lost_scale => self.bits(),
+            SchemeKind::Ckks => self.bits() + self.range.magnitude().max(1.0).log2(),
         };
         if spare > 0.0 {
             return Ok(());
@@ -271,7 +289,7 @@ impl Guarantee {
         let advice = if has_lost_scale {
             "the scale has lost half its bits; rescale only after a product"
         } else {
-            advice::advice(is_ckks, self.other_share, -spare)
+            advice::advice(scheme, self.other_share, -spare)
         };
         Err(Error::NoiseExhausted { operation, missing: -spare, advice })
     }

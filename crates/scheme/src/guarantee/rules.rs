@@ -1,12 +1,12 @@
 //! The guarantee after each step.
 
 use super::shaped::Shaped;
-use super::sources::{Source, log_unit, secret_power};
+use super::sources::{NoiseSource, log_unit, secret_power};
 use super::{CkksBound, Guarantee, MAX_LOG_SCALE, MaskState};
 use crate::encoding::float_residue;
 use crate::op::{Op, centered_factor};
 use crate::range::{MAX_MAGNITUDE, Range};
-use crate::{Error, KeyKind, Packing, Plaintext, Result};
+use crate::{Error, KeyKind, Packing, Plaintext, Result, SchemeKind};
 
 impl Guarantee {
     /// The scale of a plaintext that multiplies this value. Following the value's own, as a second
@@ -26,9 +26,9 @@ impl Guarantee {
         ratio.round() / ratio - 1.0
     }
 
-    /// The guarantee after `op`, or why the operands do not fit it.
-    pub(crate) fn after(&self, op: Op<'_, Self>, operation: &'static str) -> Result<Self> {
-        let other_packing = match op {
+    /// Refuses operands that do not fit `op`.
+    fn admit(&self, op: &Op<'_, Self>, operation: &'static str) -> Result<()> {
+        let other_packing = match *op {
             Op::Add(y, _) | Op::Tensor(y) => y.packing,
             Op::AddPlain(plain) | Op::MulPlain(plain) => {
                 self.params.expect_same(plain.params())?;
@@ -40,24 +40,34 @@ impl Guarantee {
                 plain.packing()
             }
             Op::Rescale if self.level == 0 => return Err(Error::NoLevelLeft { operation }),
-            _ => self.packing,
+            Op::MulInteger(_)
+            | Op::Relinearize
+            | Op::Turn(_)
+            | Op::Rescale
+            | Op::Truncate(_)
+            | Op::Raise(_) => self.packing,
         };
-        if other_packing != self.packing {
-            return Err(Error::PackingMismatch);
-        }
+        if other_packing == self.packing { Ok(()) } else { Err(Error::PackingMismatch) }
+    }
+
+    /// The guarantee after `op`, or why the operands do not fit it.
+    pub(crate) fn after(&self, op: Op<'_, Self>, operation: &'static str) -> Result<Self> {
+        self.admit(&op, operation)?;
         let mut result =
             Self { range: self.range_after(&op), mask: self.mask_after(&op), ..self.clone() };
         match op {
             Op::MulPlain(_) => result.scale *= self.factor_scale(),
             Op::Tensor(y) => result.scale *= y.scale,
-            Op::Rescale if self.params.is_ckks() => {
-                (result.level, result.scale) =
-                    (self.level - 1, self.scale / self.params.last_prime(self.level));
+            Op::Rescale => {
+                result.level -= 1;
+                match self.params.kind() {
+                    SchemeKind::Bfv => {}
+                    SchemeKind::Ckks => result.scale /= self.params.last_prime(self.level),
+                }
             }
-            Op::Rescale => result.level -= 1,
             Op::Truncate(level) => result.level = level,
             Op::Raise(scale) => result.scale = scale,
-            _ => {}
+            Op::Add(..) | Op::AddPlain(_) | Op::MulInteger(_) | Op::Relinearize | Op::Turn(_) => {}
         }
         if result.scale.log2().abs() > MAX_LOG_SCALE {
             let advice = "rescale after each product, by primes of about the scale's size";
@@ -67,10 +77,12 @@ impl Guarantee {
             )));
         }
         let shaped = self.shaped_by(&op, result.mask);
-        if self.params.is_ckks() {
-            result.ckks = self.ckks_after(&op, &result, &shaped);
-        } else {
-            result.bfv = self.bfv.after(&self.params, &op.map(|y| &y.bfv), result.level, &shaped);
+        match self.params.kind() {
+            SchemeKind::Bfv => {
+                result.bfv =
+                    self.bfv.after(&self.params, &op.map(|y| &y.bfv), result.level, &shaped);
+            }
+            SchemeKind::Ckks => result.ckks = self.ckks_after(&op, &result, &shaped),
         }
         result.other_share = self.other_share_after(&op, &result);
         Ok(result)
@@ -96,11 +108,13 @@ impl Guarantee {
             Op::MulInteger(factor) => {
                 own.times_integer(params, |q| q.reduce_signed(centered_factor(params, factor)))
             }
-            Op::MulPlain(plain) if plain.is_ckks_constant() => times(self.constant_factor(plain)),
+            Op::MulPlain(plain) if plain.is_scaled_constant() => times(self.constant_factor(plain)),
             Op::MulPlain(_) => own.times_polynomial(),
             Op::Raise(scale) => times(self.raising_factor(scale)),
-            Op::Tensor(y) if params.is_ckks() => own.exact_tensor(y.mask, std::ptr::eq(self, y)),
-            Op::Tensor(y) => own.scaled_tensor(y.mask),
+            Op::Tensor(y) => match params.kind() {
+                SchemeKind::Bfv => own.scaled_tensor(y.mask),
+                SchemeKind::Ckks => own.exact_tensor(y.mask, std::ptr::eq(self, y)),
+            },
             Op::Relinearize => own.relinearized(params),
             Op::Turn(_) => own.turned(params),
             Op::Rescale => own.rounded(),
@@ -112,11 +126,12 @@ impl Guarantee {
     fn log_short_mask(&self) -> Option<f64> {
         let params = &self.params;
         self.mask.may_be_short().then(|| {
-            let log_noise = if params.is_ckks() {
+            let log_noise = match params.kind() {
+                SchemeKind::Bfv => self.bfv.log_bound(params) - log_unit(params, self.level),
                 // The slots' root mean square is √N times that of the coefficients.
-                (self.ckks.total() * self.scale / (params.degree() as f64).sqrt()).log2()
-            } else {
-                self.bfv.log_bound(params) - log_unit(params, self.level)
+                SchemeKind::Ckks => {
+                    (self.ckks.total() * self.scale / (params.degree() as f64).sqrt()).log2()
+                }
             };
             log_noise - secret_power(params).log2() / 2.0
         })
@@ -136,10 +151,12 @@ impl Guarantee {
                 let noise = |log_mask| Shaped::rescaling(params, self.level, log_mask);
                 Vec::from_iter(self.log_short_mask().map(noise))
             }
-            Op::Tensor(_) if !params.is_ckks() => Shaped::tensor(params, result.spread),
-            // These are exact modulo Q.
-            Op::Tensor(_)
-            | Op::Add(..)
+            Op::Tensor(_) => match params.kind() {
+                SchemeKind::Bfv => Shaped::tensor(params, result.spread),
+                SchemeKind::Ckks => Vec::new(),
+            },
+            // These are exact modulo Q, as a CKKS tensor is.
+            Op::Add(..)
             | Op::AddPlain(_)
             | Op::MulInteger(_)
             | Op::MulPlain(_)
@@ -184,7 +201,7 @@ impl Guarantee {
             }
             Op::Tensor(y) => own.product(y.ckks, [self.range.magnitude(), y.range.magnitude()]),
             Op::Relinearize | Op::Turn(_) => {
-                own.with(params, Source::key_switch(params, self.level, 1), self.scale)
+                own.with(params, NoiseSource::key_switch(params, self.level, 1), self.scale)
             }
             Op::Rescale => own.with_rescaling(params, result.scale),
             Op::Truncate(_) => own,
@@ -194,18 +211,34 @@ impl Guarantee {
             }
         };
         let next = next.with_shaped(params, shaped, result.scale);
-        let was_capped = own.is_capped() || matches!(op, Op::Tensor(y) if y.ckks.is_capped());
+        let is_factor_capped = match *op {
+            Op::Tensor(y) => y.ckks.is_capped(),
+            // A sum keeps a capped term whole, and the rest have no second bound.
+            Op::Add(..)
+            | Op::AddPlain(_)
+            | Op::MulInteger(_)
+            | Op::MulPlain(_)
+            | Op::Relinearize
+            | Op::Turn(_)
+            | Op::Rescale
+            | Op::Truncate(_)
+            | Op::Raise(_) => false,
+        };
+        let was_capped = own.is_capped() || is_factor_capped;
         // Each step rounds the scale and the true value once.
         next.with_bias(result.range.magnitude() * f64::EPSILON).capped(was_capped)
     }
 
     /// Improves the guarantee of a sum over `length` slots of `x`, which was built step by step.
     pub(crate) fn tighten_sum(&mut self, x: &Self, length: usize) {
-        if self.params.is_ckks() {
-            let switch = Source::key_switch(&x.params, x.level, 1);
-            let switch = CkksBound::ZERO.with(&x.params, switch, x.scale);
-            let switch = switch.with_shaped(&x.params, &x.shaped_by_key_switch(), x.scale);
-            self.ckks = self.ckks.of_sum(x.ckks, length as f64, switch);
+        match self.params.kind() {
+            SchemeKind::Bfv => {}
+            SchemeKind::Ckks => {
+                let switch = NoiseSource::key_switch(&x.params, x.level, 1);
+                let switch = CkksBound::ZERO.with(&x.params, switch, x.scale);
+                let switch = switch.with_shaped(&x.params, &x.shaped_by_key_switch(), x.scale);
+                self.ckks = self.ckks.of_sum(x.ckks, length as f64, switch);
+            }
         }
     }
 
@@ -219,12 +252,12 @@ impl Guarantee {
 
     /// The guarantee after adding a public-key encryption of zero.
     pub(crate) fn rerandomized(&self) -> Self {
-        let (params, zero) = (&self.params, Source::encryption(&self.params, KeyKind::Public));
+        let params = &self.params;
+        let zero = NoiseSource::encryption(params, KeyKind::Public);
         let remasked = Self { mask: self.mask.remasked(), ..self.clone() };
-        if params.is_ckks() {
-            Self { ckks: self.ckks.with(params, zero, self.scale), ..remasked }
-        } else {
-            Self { bfv: self.bfv.with(params, self.level, zero), ..remasked }
+        match params.kind() {
+            SchemeKind::Bfv => Self { bfv: self.bfv.with(params, self.level, zero), ..remasked },
+            SchemeKind::Ckks => Self { ckks: self.ckks.with(params, zero, self.scale), ..remasked },
         }
     }
 }

@@ -11,7 +11,7 @@ pub(crate) const UNIFORM_VARIANCE: f64 = 1.0 / 12.0;
 /// A product with a fixed polynomial varies from root to root as that polynomial does, which makes
 /// its tails heavier than a Gaussian's.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Source {
+pub(crate) struct NoiseSource {
     /// Multiplied by nothing.
     pub(crate) bare: f64,
     /// Multiplied by the secret key.
@@ -22,7 +22,7 @@ pub(crate) struct Source {
     pub(crate) errors: f64,
 }
 
-impl Source {
+impl NoiseSource {
     pub(crate) fn bare(variance: f64) -> Self {
         Self {
             bare: variance.log2(),

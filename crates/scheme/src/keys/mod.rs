@@ -10,4 +10,4 @@ pub(crate) use evaluation::key_memory;
 pub use evaluation::{EvaluationKeys, KeyNeeds};
 pub use public::PublicKey;
 pub use secret::SecretKey;
-pub(crate) use switching::{GaloisKey, SwitchingKey, divide_special};
+pub(crate) use switching::{GaloisKey, SwitchingKey, divide_down, divide_special};

@@ -5,7 +5,7 @@ use zeroize::Zeroizing;
 
 use super::secret::{SecretKey, draw_secret};
 use crate::encoding::Scaled;
-use crate::{Bound, Ciphertext, Guarantee, KeyId, KeyKind, Params, Plaintext, Result};
+use crate::{Bound, Ciphertext, Guarantee, KeyId, KeyKind, Params, Plaintext, Result, SchemeKind};
 
 /// An encryption of zero modulo Q·P, with which anyone can encrypt.
 ///
@@ -62,12 +62,18 @@ impl PublicKey {
         let u = Zeroizing::new(draw_secret(&self.params, random).to_ntt(ring)?);
         let mut part = |key: &Poly<Ntt>, message: Option<&Scaled>| {
             let error = random.gaussian_of(ring, self.params.errors());
-            let noise = Sum::<Coeff>::new(ring).integers(&error, 1);
+            let noise = Sum::<Coeff>::new(ring).integers(&error, self.params.error_factor());
             let addend = message
                 .into_iter()
                 .fold(noise, |sum, m| m.add_to(sum, |q| self.params.special_mod(q)));
             if self.params.special_ring().is_some() {
-                return Zeroizing::new(u.mul(key)?).add_and_round(addend, self.params.ring(level));
+                let masked = Zeroizing::new(u.mul(key)?);
+                return match self.params.kind() {
+                    // The division of `divide_down`, with the sum folded into it.
+                    SchemeKind::Bfv | SchemeKind::Ckks => {
+                        masked.add_and_round(addend, self.params.ring(level))
+                    }
+                };
             }
             let mut part = addend.eval()?.into_ntt();
             Sum::new(ring).product(&u, key).add_to(&mut part).map(|()| part)

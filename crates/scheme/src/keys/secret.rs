@@ -7,8 +7,8 @@ use zeroize::Zeroizing;
 
 use crate::encoding::Scaled;
 use crate::{
-    Bound, Ciphertext, Guarantee, KeyId, KeyKind, Params, Plaintext, Result, SecretDistribution,
-    bfv,
+    Bound, Ciphertext, Guarantee, KeyId, KeyKind, Params, Plaintext, Result, SchemeKind,
+    SecretDistribution, bfv,
 };
 
 /// A small polynomial s, of the parameters' [distribution](SecretDistribution). It is wiped when
@@ -80,7 +80,7 @@ impl SecretKey {
         random: &mut Sampler,
     ) -> Result<([Poly<Ntt>; 2], Seed)> {
         let (seed, error) = (random.seed(), random.gaussian_of(ring, self.params.errors()));
-        let noise = Sum::<Coeff>::new(ring).integers(&error, 1);
+        let noise = Sum::<Coeff>::new(ring).integers(&error, self.params.error_factor());
         let mut body =
             message.into_iter().fold(noise, |sum, m| m.add_to(sum, |_| 1)).eval()?.into_ntt();
         let mask = Poly::uniform(ring, &seed);
@@ -171,18 +171,19 @@ impl SecretKey {
 
     pub(crate) fn decrypt_at(&self, x: &Ciphertext, level: usize) -> Result<Plaintext> {
         let mut phase = self.phase(x, level)?;
-        if !self.params.is_ckks() {
-            let message = bfv::round_to_message(self.params.plain()?, &phase)?;
-            return Ok(Plaintext::exact_polynomial(&self.params, x.guarantee.packing, message));
+        match self.params.kind() {
+            SchemeKind::Bfv => {
+                let message = bfv::round_to_message(self.params.plain()?, &phase)?;
+                Ok(Plaintext::exact_polynomial(&self.params, x.guarantee.packing, message))
+            }
+            SchemeKind::Ckks => {
+                let taken = std::mem::replace(&mut *phase, Poly::zero(self.params.ring(0)));
+                let phase = Zeroizing::new(taken.into_coeff());
+                let unscale = |c: f64| (c / x.guarantee.scale).clamp(-1e150, 1e150);
+                let coefficients = phase.to_f64().into_iter().map(unscale).collect();
+                Ok(Plaintext::approximate_polynomial(&self.params, coefficients))
+            }
         }
-        let phase = Zeroizing::new(
-            std::mem::replace(&mut *phase, Poly::zero(self.params.ring(0))).into_coeff(),
-        );
-        let unscale = |c: f64| (c / x.guarantee.scale).clamp(-1e150, 1e150);
-        Ok(Plaintext::approximate_polynomial(
-            &self.params,
-            phase.to_f64().into_iter().map(unscale).collect(),
-        ))
     }
 
     /// c₀ + c₁·s + c₂·s² at `level`. With the ciphertext it gives the key away.

@@ -3,7 +3,7 @@
 use vfc_ring::{Automorphism, Modulus, Ntt, Pair, Poly, Residue, Sampler, Seed, Sum};
 
 use super::SecretKey;
-use crate::{Params, Result};
+use crate::{Params, Result, SchemeKind};
 
 /// Encryptions modulo Q·P of P·gᵢ·z, for each gadget factor gᵢ and a secret polynomial z.
 ///
@@ -80,7 +80,19 @@ pub(crate) struct GaloisKey {
     pub(crate) key: SwitchingKey,
 }
 
+/// One part of a ciphertext, divided by the primes that it has beyond Q at `level`.
+pub(crate) fn divide_down(
+    params: &Params,
+    level: usize,
+    x: &Poly<Ntt>,
+) -> vfc_ring::Result<Poly<Ntt>> {
+    match params.kind() {
+        // The message is in the high bits, so rounding to the nearest only adds a little noise.
+        SchemeKind::Bfv | SchemeKind::Ckks => x.scale_round(1, params.ring(level)),
+    }
+}
+
 /// round(x/P), from Q·P to Q at `level`; x itself if it is already modulo Q.
 pub(crate) fn divide_special(params: &Params, level: usize, x: Poly<Ntt>) -> Result<Poly<Ntt>> {
-    if x.ring().limbs() > level + 1 { Ok(x.scale_round(1, params.ring(level))?) } else { Ok(x) }
+    if x.ring().limbs() > level + 1 { Ok(divide_down(params, level, &x)?) } else { Ok(x) }
 }

@@ -1,10 +1,10 @@
 //! The noise and range of an inner product, from its shape.
 
 use crate::guarantee::advice::advice;
-use crate::guarantee::sources::{Source, log_plain_modulus, log_unit};
+use crate::guarantee::sources::{NoiseSource, log_plain_modulus, log_unit};
 use crate::guarantee::tails;
 use crate::logs::log_sum;
-use crate::{Error, KeyKind, Params, Result};
+use crate::{Error, KeyKind, Params, Result, SchemeKind};
 
 /// E log2 |g| for a standard normal g: −(γ + ln 2)/(2 ln 2).
 const MEAN_LOG_NORMAL: f64 = -0.916_373_088_638_433_6;
@@ -49,7 +49,7 @@ impl Load {
         if !(0.0..f64::INFINITY).contains(&self.length) {
             return Err(Error::Shape("the weights' length must be finite, and zero or more"));
         }
-        let (level, fresh) = (params.top_level(), Source::encryption(params, self.kind));
+        let (level, fresh) = (params.top_level(), NoiseSource::encryption(params, self.kind));
         // The step ⌊Q/t⌋ is Q/t less up to 1.
         let unit = -2.0 * ((-log_unit(params, level)).min(1000.0).exp2() - 1.0).max(1.0).log2();
         let weights = 2.0 * self.length.log2() + unit;
@@ -58,11 +58,11 @@ impl Load {
         let switch = 2.0 * log_plain_modulus(params)
             + log_sum(-2.0 * f64::from(params.linear_scaling()?.sample_bits), short);
         let mut gaussian =
-            log_sum(fresh.bare + weights, Source::rounding(params).log_variance() + switch);
+            log_sum(fresh.bare + weights, NoiseSource::rounding(params).log_variance() + switch);
         if self.columns > 0 {
             gaussian = log_sum(
                 gaussian,
-                Source::key_switch(params, level, 2 * self.columns).log_variance() + unit,
+                NoiseSource::key_switch(params, level, 2 * self.columns).log_variance() + unit,
             );
         }
         Ok([gaussian, fresh.log_keyed() + weights])
@@ -120,7 +120,7 @@ impl Load {
             return Ok(());
         }
         let other_share = (bits - Self { columns: 0, ..*self }.budget(params)?).exp2();
-        let advice = advice(false, other_share, -bits);
+        let advice = advice(SchemeKind::Bfv, other_share, -bits);
         Err(Error::NoiseExhausted { operation, missing: -bits, advice })
     }
 }

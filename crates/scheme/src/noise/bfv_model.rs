@@ -13,7 +13,7 @@ use super::filter::{Filter, Place, compose, invert, place_of};
 use super::identity::{Mask, name, plain_name, signed_name};
 use super::short::MaskSize;
 use crate::guarantee::sources::{
-    Source, UNIFORM_VARIANCE, log_plain_modulus, log_unit, secret_power,
+    NoiseSource, UNIFORM_VARIANCE, log_plain_modulus, log_unit, secret_power,
 };
 use crate::logs::log_sum;
 use crate::op::{Op, centered_factor};
@@ -138,7 +138,7 @@ impl BfvModel {
         model.inject(
             params,
             level,
-            (Source::encryption(params, kind), Shares::ENCRYPTION),
+            (NoiseSource::encryption(params, kind), Shares::ENCRYPTION),
             mask.derive("encrypt"),
             name("public key"),
         );
@@ -171,7 +171,7 @@ impl BfvModel {
         &mut self,
         params: &Params,
         level: usize,
-        (source, origin): (Source, Shares),
+        (source, origin): (NoiseSource, Shares),
         (id, sign): (u64, f64),
         key: u64,
     ) {
@@ -199,7 +199,7 @@ impl BfvModel {
         self.inject(
             params,
             level,
-            (Source::bare(UNIFORM_VARIANCE * filled), Shares::ENCODING),
+            (NoiseSource::bare(UNIFORM_VARIANCE * filled), Shares::ENCODING),
             (name((plain_name(plain), level)), 1.0),
             0,
         );
@@ -279,10 +279,16 @@ impl BfvModel {
         masks: [Mask; 3],
         level: usize,
     ) -> Self {
-        let mut next = if matches!(op, Op::MulInteger(_) | Op::MulPlain(_) | Op::Tensor(_)) {
-            Self::default()
-        } else {
-            self.clone()
+        let mut next = match *op {
+            // A product's terms are all made below.
+            Op::MulInteger(_) | Op::MulPlain(_) | Op::Tensor(_) => Self::default(),
+            Op::Add(..)
+            | Op::AddPlain(_)
+            | Op::Relinearize
+            | Op::Turn(_)
+            | Op::Rescale
+            | Op::Truncate(_)
+            | Op::Raise(_) => self.clone(),
         };
         let mask_size = |key_power, level| {
             let noise = || (self.log_deviation(params) - log_unit(params, level), self.shares());

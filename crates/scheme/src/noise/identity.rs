@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::op::{Op, centered_factor};
-use crate::{Params, Plaintext};
+use crate::{Params, Plaintext, SchemeKind};
 
 /// A name that depends on nothing but `parts`.
 pub(super) fn name(parts: impl Hash) -> u64 {
@@ -28,7 +28,7 @@ pub(super) fn signed_name(plain: &Plaintext) -> (u64, i64) {
 
 /// The name of a plaintext's values.
 pub(super) fn plain_name(plain: &Plaintext) -> u64 {
-    if !plain.params().is_ckks() {
+    if plain.params().is_exact() {
         return name((signed_name(plain), plain.bfv_coefficients()[0]));
     }
     let slot = |hash, z: &crate::Complex64| mix(mix(hash, z.re.to_bits()), z.im.to_bits());
@@ -118,12 +118,10 @@ impl Mask {
     fn tensor(self, other: Self, params: &Params) -> Self {
         let product = |x: Print, y: Print| x.scrambled("factor").times(y.scrambled("factor"));
         let whole = product(self.whole, other.whole);
-        let fraction = if !params.is_ckks() {
-            product(self.fraction, other.fraction)
-        } else if self.is_short() && other.is_short() {
-            Print::ZERO
-        } else {
-            whole
+        let fraction = match params.kind() {
+            SchemeKind::Bfv => product(self.fraction, other.fraction),
+            SchemeKind::Ckks if self.is_short() && other.is_short() => Print::ZERO,
+            SchemeKind::Ckks => whole,
         };
         let below = self.below.times(other.whole).plus(other.below.times(self.whole), 1);
         Self { whole, fraction, below }

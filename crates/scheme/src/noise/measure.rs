@@ -6,7 +6,7 @@ use vfc_ring::Modulus;
 use zeroize::{Zeroize, Zeroizing};
 
 use crate::guarantee::sources::log_unit;
-use crate::{Ciphertext, Error, Plaintext, Product, Result, SecretKey};
+use crate::{Ciphertext, Error, Plaintext, Product, Result, SchemeKind, SecretKey};
 
 /// The noise in one ciphertext. With the ciphertext it gives the secret key away, so it must stay
 /// with the key's holder.
@@ -73,28 +73,34 @@ impl SecretKey {
     /// # Errors
     /// If `x` is under another key, or `truth` has other parameters or another packing.
     pub fn measure(&self, x: &Ciphertext, truth: &Plaintext) -> Result<Measurement> {
-        let (params, guarantee) = (&self.params, &x.guarantee);
-        params.expect_same(truth.params())?;
-        if truth.packing() != guarantee.packing {
+        self.params.expect_same(truth.params())?;
+        if truth.packing() != x.guarantee.packing {
             return Err(Error::PackingMismatch);
         }
-        if params.is_ckks() {
-            let found = self.decrypt_at(x, guarantee.level)?;
-            let errors =
-                found.ckks_slots().iter().zip(truth.ckks_slots()).map(|(a, b)| (a - b).norm());
-            let worst =
-                errors.fold(
-                    0.0,
-                    |worst, error| if error.is_nan() { f64::INFINITY } else { error.max(worst) },
-                );
-            let coefficients =
-                found.ckks_coefficients().iter().zip(truth.ckks_coefficients()).map(|(a, b)| a - b);
-            return Ok(Measurement {
-                bits: guarantee.clamp_bits(-worst.log2()),
-                coefficients: coefficients.collect(),
-                log_unit: 0.0,
-            });
+        match self.params.kind() {
+            SchemeKind::Bfv => self.measure_bfv(x, truth),
+            SchemeKind::Ckks => self.measure_ckks(x, truth),
         }
+    }
+
+    fn measure_ckks(&self, x: &Ciphertext, truth: &Plaintext) -> Result<Measurement> {
+        let found = self.decrypt_at(x, x.guarantee.level)?;
+        let errors = found.ckks_slots().iter().zip(truth.ckks_slots()).map(|(a, b)| (a - b).norm());
+        let worse =
+            |worst, error: f64| if error.is_nan() { f64::INFINITY } else { error.max(worst) };
+        let worst = errors.fold(0.0, worse);
+        let coefficients =
+            found.ckks_coefficients().iter().zip(truth.ckks_coefficients()).map(|(a, b)| a - b);
+        Ok(Measurement {
+            bits: x.guarantee.clamp_bits(-worst.log2()),
+            coefficients: coefficients.collect(),
+            log_unit: 0.0,
+        })
+    }
+
+    fn measure_bfv(&self, x: &Ciphertext, truth: &Plaintext) -> Result<Measurement> {
+        let params = &self.params;
+        let guarantee = &x.guarantee;
         // With e = phase − (Q·m − r)/t, the invariant noise is (e − r/t)·t/Q.
         let (ring, t) = (params.ring(guarantee.level), params.plain()?);
         let message = truth.scaled(ring, 1.0, 0.0)?.to_poly()?;

@@ -9,7 +9,7 @@ use super::ckks_model::CkksModel;
 use super::identity::Mask;
 use crate::evaluator::Engine;
 use crate::op::Op;
-use crate::{Bound, Error, Guarantee, KeyKind, Params, Plaintext, Product, Result};
+use crate::{Bound, Error, Guarantee, KeyKind, Params, Plaintext, Product, Result, SchemeKind};
 
 /// The [`Evaluator`](crate::Evaluator) that predicts the mean measured noise over keys, with no key
 /// and no ring arithmetic. It knows when operands share noise, and runs on past every limit.
@@ -71,13 +71,12 @@ impl Predictor {
         bound: impl Into<Bound>,
         kind: KeyKind,
     ) -> Result<Prediction> {
-        let (params, mask) =
-            (&self.params, Mask::fresh(self.inputs.fetch_add(1, Ordering::Relaxed)));
+        let params = &self.params;
+        let mask = Mask::fresh(self.inputs.fetch_add(1, Ordering::Relaxed));
         let guarantee = Guarantee::for_input(params, plain, bound.into(), kind)?;
-        let model = if params.is_ckks() {
-            Model::Ckks(CkksModel::fresh(params, mask, kind, plain))
-        } else {
-            Model::Bfv(BfvModel::fresh(params, mask, kind, plain))
+        let model = match params.kind() {
+            SchemeKind::Bfv => Model::Bfv(BfvModel::fresh(params, mask, kind, plain)),
+            SchemeKind::Ckks => Model::Ckks(CkksModel::fresh(params, mask, kind, plain)),
         };
         Ok(Prediction { key: self.key, guarantee, mask, model })
     }
@@ -166,7 +165,7 @@ impl Engine for Predictor {
         result: Guarantee,
     ) -> Result<Prediction> {
         let mask = x.mask.after(&self.params, &op.map(|y| &y.mask));
-        let other = if let Op::Add(y, _) | Op::Tensor(y) = op { y } else { x };
+        let other = op.operand().unwrap_or(x);
         let model = match (&x.model, &other.model) {
             (Model::Bfv(own), Model::Bfv(others)) => Model::Bfv(own.after(
                 &self.params,
@@ -180,7 +179,7 @@ impl Engine for Predictor {
                 &x.guarantee,
                 &result,
             )?),
-            _ => return Err(Error::ParamsMismatch),
+            (Model::Bfv(_) | Model::Ckks(_), _) => return Err(Error::ParamsMismatch),
         };
         Ok(Prediction { key: self.key, guarantee: result, mask, model })
     }

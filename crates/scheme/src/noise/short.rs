@@ -6,7 +6,7 @@
 use super::Shares;
 use super::identity::Mask;
 use crate::Params;
-use crate::guarantee::sources::{Source, UNIFORM_VARIANCE, secret_power};
+use crate::guarantee::sources::{NoiseSource, UNIFORM_VARIANCE, secret_power};
 
 /// The size of the polynomial that a step decomposes or rounds.
 #[derive(Debug, Clone, Copy)]
@@ -17,7 +17,7 @@ pub(super) struct MaskSize {
 
 /// The noise that a step adds.
 pub(super) struct Added {
-    pub(super) source: Source,
+    pub(super) source: NoiseSource,
     /// The share of its variance that keeps the mask's shape over the slots. The rest is white.
     pub(super) shaped: f64,
 }
@@ -49,7 +49,7 @@ impl MaskSize {
     /// The noise of switching keys at `level`.
     pub(super) fn key_switch(self, params: &Params, level: usize) -> Added {
         if self.log_deviation == f64::INFINITY {
-            return Added { source: Source::key_switch(params, level, 1), shaped: 0.0 };
+            return Added { source: NoiseSource::key_switch(params, level, 1), shaped: 0.0 };
         }
         let log_spread = UNIFORM_VARIANCE.log2() / 2.0;
         let gadget = params.gadget();
@@ -61,7 +61,7 @@ impl MaskSize {
                 (range.min(short - log_spread), kept_shape(short, range + log_spread))
             })
             .unzip();
-        let source = Source::of_digits(params, &ranges, 1);
+        let source = NoiseSource::of_digits(params, &ranges, 1);
         let widest = ranges.iter().copied().fold(f64::MIN, f64::max);
         let powers = || ranges.iter().map(|range| (2.0 * (range - widest)).exp2());
         let shaped_power: f64 = powers().zip(&shapes).map(|(power, shape)| power * shape).sum();
@@ -74,7 +74,7 @@ impl MaskSize {
     pub(super) fn rescaling(self, params: &Params, level: usize) -> Added {
         let log_uniform = UNIFORM_VARIANCE.log2() / 2.0;
         let log_quotient = self.log_deviation - params.last_prime(level).log2();
-        let mut source = Source::rounding(params);
+        let mut source = NoiseSource::rounding(params);
         source.with_secret += 2.0 * (log_quotient - log_uniform).min(0.0);
         let mask_share = (source.with_secret - source.log_variance()).exp2();
         Added { source, shaped: mask_share * kept_shape(log_quotient, log_uniform) }

@@ -132,7 +132,7 @@ fn compare(
         return Ok(false);
     }
     let (found, mut range) = (decrypted?, guarantee.range);
-    if guarantee.params.is_ckks() {
+    if !guarantee.params.is_exact() {
         // The truth is computed in doubles, whose rounding counts as error.
         let slack = (-guarantee.bits()).exp2().min(1e-9) + 1e-12 * range.magnitude();
         (range.low, range.high) = (range.low - slack, range.high + slack);

@@ -72,7 +72,7 @@ impl Step {
             Self::Rescale(x) => e.rescale(at(x)),
             Self::Sum(x, length) => e.sum(at(x), 1 + length % e.params().slots()),
             Self::Polynomial(x, coefficients) => {
-                let unit = if e.params().is_ckks() { 0.25 } else { 1.0 };
+                let unit = if e.params().is_exact() { 1.0 } else { 0.25 };
                 Polynomial::new(&coefficients.map(|c| unit * f64::from(c)))?.apply(e, at(x))
             }
             Self::Sigmoid(x, log) => {
@@ -220,11 +220,11 @@ pub fn circuits(
     let function = proptest::option::weighted(1.0 / 3.0, approximations());
     let choices = (cases(params, INPUTS), proptest::bool::weighted(0.2), function, start, rest);
     choices.prop_map(move |(mut case, coefficients, function, start, rest)| {
-        let ckks = case.params.is_ckks();
-        if coefficients && !ckks {
+        let scheme = case.params.kind();
+        if coefficients && scheme.is_exact() {
             case.packing = Packing::Coefficients;
         }
-        let function = function.filter(|_| ckks);
+        let function = function.filter(|_| !scheme.is_exact());
         if function.is_some() {
             case.inputs.iter_mut().for_each(|input| input.0 = input.0.in_interval());
         }
@@ -232,7 +232,7 @@ pub fn circuits(
         let start = start.map(|step| (step, false));
         let steps = start.chain(rest).take(most).flat_map(|(step, rescale)| {
             let rescale = rescale
-                && ckks
+                && scheme.rescales_products()
                 && matches!(step, Step::Mul(..) | Step::MulPlain(..) | Step::SumOfProducts(_));
             std::iter::once(step).chain(rescale.then_some(Step::Rescale(0)))
         });

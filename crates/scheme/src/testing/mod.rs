@@ -24,6 +24,8 @@ mod case;
 mod circuit;
 mod params;
 mod pattern;
+#[cfg(test)]
+mod reach;
 mod values;
 
 pub use case::{Case, Outcome, cases};

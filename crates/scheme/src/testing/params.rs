@@ -2,8 +2,11 @@
 
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::strategy::Union;
 
-use crate::{Distributions, Params, ParamsSpec, SecretDistribution, Security, batching_prime};
+use crate::{
+    Distributions, Params, ParamsSpec, SchemeKind, SecretDistribution, Security, batching_prime,
+};
 
 /// N from 4 to 4096, mostly small.
 fn degrees() -> impl Strategy<Value = usize> {
@@ -84,5 +87,8 @@ pub fn ckks_params() -> impl Strategy<Value = Params> {
 
 /// Either scheme, with slots.
 pub fn params() -> impl Strategy<Value = Params> {
-    prop_oneof![bfv_params(), ckks_params()]
+    Union::new(SchemeKind::ALL.iter().map(|scheme| match scheme {
+        SchemeKind::Bfv => bfv_params().sboxed(),
+        SchemeKind::Ckks => ckks_params().sboxed(),
+    }))
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::{Packing, Params, Plaintext, Result};
+use crate::{Packing, Params, Plaintext, Result, SchemeKind};
 
 /// The signs of a polynomial's coefficients.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -47,17 +47,26 @@ impl Pattern {
 
     /// The plaintext, whose CKKS slots are within `bound`.
     pub(super) fn encode(self, params: &Params, packing: Packing, bound: f64) -> Result<Plaintext> {
-        let n = params.degree();
-        if params.is_ckks() {
-            let peak = if self.signs == Signs::Golay { (2.0 * n as f64).sqrt() } else { n as f64 };
-            let most = 0.999 * bound / peak;
-            let height = match self.height {
-                Height::WorstRounding => most.min(0.499 / params.scale()),
-                Height::Unit | Height::Extreme => most,
-            };
-            let coefficients = self.signs(n).map(|sign| sign as f64 * height).collect();
-            return Ok(Plaintext::approximate_polynomial(params, coefficients));
+        match params.kind() {
+            SchemeKind::Bfv => self.for_bfv(params, packing),
+            SchemeKind::Ckks => Ok(self.for_ckks(params, bound)),
         }
+    }
+
+    fn for_ckks(self, params: &Params, bound: f64) -> Plaintext {
+        let n = params.degree();
+        let peak = if self.signs == Signs::Golay { (2.0 * n as f64).sqrt() } else { n as f64 };
+        let most = 0.999 * bound / peak;
+        let height = match self.height {
+            Height::WorstRounding => most.min(0.499 / params.scale()),
+            Height::Unit | Height::Extreme => most,
+        };
+        let coefficients = self.signs(n).map(|sign| sign as f64 * height).collect();
+        Plaintext::approximate_polynomial(params, coefficients)
+    }
+
+    fn for_bfv(self, params: &Params, packing: Packing) -> Result<Plaintext> {
+        let n = params.degree();
         if packing == Packing::Slots {
             params.expect_slots()?;
         }

@@ -99,7 +99,9 @@ impl Values {
         match self.domain {
             Domain::Interval if !is_polynomial => Bound::Between(-most, most),
             Domain::Positive if !is_polynomial => Bound::Between(0.0, most),
-            _ => Bound::AtMost(most),
+            Domain::Interval | Domain::Positive | Domain::Real | Domain::Complex => {
+                Bound::AtMost(most)
+            }
         }
     }
 

@@ -74,7 +74,7 @@ impl Forecast {
         Ok(Self {
             bits: load.predicted_bits(params)?,
             deviation: load.log_deviation(params)?.exp2(),
-            range: params.plain_modulus().map_or(0.0, |t| ((t - 1) / 2) as f64),
+            range: exact_range(params),
         })
     }
 }
@@ -89,6 +89,11 @@ pub struct NoiseFigures {
     pub predicted: f64,
     /// For any frame and any gain within the plan's bounds.
     pub guaranteed: f64,
+}
+
+/// The largest magnitude that t holds; zero if there is no t.
+pub(super) fn exact_range(params: &Params) -> f64 {
+    params.plain_modulus().map_or(0.0, |t| ((t - 1) / 2) as f64)
 }
 
 /// The least of some bits; infinite if there are none.

@@ -31,7 +31,7 @@ pub(crate) struct Setup {
 impl Setup {
     /// The entries of the gain that the server gets: rounded for BFV.
     pub(super) fn entries(&self, gain: &Gain) -> Vec<Vec<f64>> {
-        self.task.entries(gain, self.params.plain_modulus().map(|_| self.delta))
+        self.task.entries(gain, self.params.is_exact().then_some(self.delta))
     }
 
     /// The same in three columns, with zero for a moment that is left out.
@@ -45,8 +45,9 @@ impl Setup {
         self.entries(gain).into_iter().map(spread).collect()
     }
 
-    /// The margins of exact arithmetic modulo `t`.
-    pub(super) fn exact_margins(&self, t: u128, noise_bits: f64) -> Margins {
+    /// The margins of exact arithmetic modulo t. With no t, no range is left.
+    pub(super) fn exact_margins(&self, noise_bits: f64) -> Margins {
+        let t = self.params.plain_modulus().unwrap_or(0);
         // The gain on a controller's frames is whole once multiplied by Δ.
         let rounding = if self.task.dynamics.is_some() { 0.0 } else { 0.5 };
         Margins {

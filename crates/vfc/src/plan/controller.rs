@@ -45,7 +45,7 @@ pub(super) fn translate(
         state_bound: wishes.state_bound.unwrap_or(Wishes::STATE_BOUND),
     });
     wishes.gain_bound = Some(1.0);
-    if wishes.scheme != Some(SchemeKind::Ckks) {
+    if wishes.scheme.is_none_or(SchemeKind::is_exact) {
         wishes.delta = words.map(|words| 1 << words.word_length).or(wishes.delta).or(Some(1));
         wishes.precision = None;
     }

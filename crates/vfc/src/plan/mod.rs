@@ -10,12 +10,17 @@
 //! # Ok::<(), vfc::Error>(())
 //! ```
 
+// A new scheme must not fall into an arm that was written for the others.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
+mod candidates;
 mod controller;
 mod planner;
 mod reply;
 mod review;
 mod search;
 mod summary;
+mod terms;
 
 use std::sync::Arc;
 
@@ -23,7 +28,7 @@ pub(crate) use controller::frame_gain;
 pub use planner::Planner;
 pub use review::Review;
 pub use summary::{ParamsSummary, Summary};
-use vfc_scheme::{KeyKind, KeyNeeds, Params};
+use vfc_scheme::{KeyKind, KeyNeeds, KnownScheme, Params};
 
 use crate::circuit::figures::Shortfall;
 pub use crate::circuit::figures::{Forecast, Margins, Sizes};
@@ -105,7 +110,7 @@ impl Plan {
 
     /// Whether a CKKS reply can wrap around Q.
     fn lacks_headroom(&self) -> bool {
-        self.params().plain_modulus().is_none() && self.margins.range_bits <= 0.0
+        !self.params().is_exact() && self.margins.range_bits <= 0.0
     }
 
     fn holds(&self) -> bool {
@@ -114,30 +119,33 @@ impl Plan {
 
     /// Why a plan that does not hold is refused, and the way out.
     fn refusal(&self) -> Error {
-        let (params, Margins { range_bits, noise_bits, .. }) = (self.params(), self.margins);
         if let Some(t) = self.wrapping_modulus() {
             return self.task().wrap(t, self.delta());
         }
-        let (short, advice) = if self.lacks_headroom() {
-            (-range_bits, "CKKS headroom binds: enlarge Q or lower the scale".into())
-        } else if params.plain_modulus().is_none() {
-            let advice = "enlarge the scale or the special primes, or use more digits";
-            (-noise_bits, format!("CKKS precision binds: {advice}"))
-        } else {
-            // The margin ends at −log2 t, and the scheme's own refusal has the whole shortfall.
-            let (short, advice) = match self.method.shortfall(&self.setup) {
-                Ok(Some(Shortfall { bits, advice })) => (bits, advice),
-                Ok(None) => (-noise_bits, "enlarge Q"),
-                Err(error) => return error,
-            };
-            let knob = if self.task().state().is_some() { "the word length" } else { "Δ" };
-            (
-                short,
-                format!("the noise guarantee binds, under a t that grows with {knob}: {advice}"),
-            )
+        let Margins { range_bits, noise_bits, .. } = self.margins;
+        let (short, advice) = match self.scheme().known() {
+            KnownScheme::Bfv => {
+                // The margin ends at −log2 t, and the scheme's own refusal has the whole shortfall.
+                let (short, advice) = match self.method.shortfall(&self.setup) {
+                    Ok(Some(Shortfall { bits, advice })) => (bits, advice),
+                    Ok(None) => (-noise_bits, "enlarge Q"),
+                    Err(error) => return error,
+                };
+                let knob = if self.task().state().is_some() { "the word length" } else { "Δ" };
+                let cause = format!("the noise guarantee binds, under a t that grows with {knob}");
+                (short, format!("{cause}: {advice}"))
+            }
+            KnownScheme::Ckks if self.lacks_headroom() => {
+                (-range_bits, "CKKS headroom binds: enlarge Q or lower the scale".into())
+            }
+            KnownScheme::Ckks => {
+                let advice = "enlarge the scale or the special primes, or use more digits";
+                (-noise_bits, format!("CKKS precision binds: {advice}"))
+            }
         };
-        let (degree, log_q, sum) =
-            (params.degree(), params.log_q(), self.task().worst(Moment::Sum));
+        let degree = self.params().degree();
+        let log_q = self.params().log_q();
+        let sum = self.task().worst(Moment::Sum);
         Error::Infeasible(format!(
             "N = {degree} with a {log_q:.0}-bit modulus is {short:.1} bits short for frames of up to ΣI = {sum}; {advice}"
         ))
@@ -177,7 +185,7 @@ impl Plan {
 
     /// The scheme.
     pub fn scheme(&self) -> SchemeKind {
-        if self.params().plain_modulus().is_some() { SchemeKind::Bfv } else { SchemeKind::Ckks }
+        self.params().kind()
     }
 
     /// The key that the camera holds.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::search::search;
+use super::terms::Terms;
 use super::{Plan, controller};
 use crate::Result;
 use crate::circuit::{self, CustomCircuit, Method};
@@ -85,7 +85,9 @@ impl Planner {
     }
 
     fn search(&self, task: Task, gain: &Gain, wishes: &Encryption) -> Result<Plan> {
-        let plan = search(self.method(wishes)?, task, gain, wishes, !self.is_study)?;
+        let strict = !self.is_study;
+        let plan =
+            Terms::new(self.method(wishes)?, task, gain, wishes, strict)?.cheapest(strict)?;
         plan.method.verify(&plan.setup).map(|()| plan)
     }
 }

@@ -19,11 +19,10 @@ impl Plan {
     /// If the gain does not fit the plan.
     pub fn true_reply(&self, gain: &Gain, moments: &Moments) -> Result<Vec<f64>> {
         self.task().admit(gain)?;
-        let (sums, exact) =
-            ([moments.sum_x, moments.sum_y, moments.sum], self.params().plain_modulus().is_some());
+        let sums = [moments.sum_x, moments.sum_y, moments.sum];
         let numerator = |row: [f64; 3]| {
             let terms = row.into_iter().zip(sums);
-            if exact {
+            if self.params().is_exact() {
                 terms.map(|(entry, sum)| entry as i128 * i128::from(sum)).sum::<i128>() as f64
             } else {
                 terms.map(|(entry, sum)| entry * sum as f64).sum()

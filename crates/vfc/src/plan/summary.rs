@@ -1,13 +1,13 @@
 //! A plan as the fields of a record, and as lines for a person.
 
 use serde::Serialize;
-use vfc_scheme::{Params, Scheme, SecretDistribution, Security};
+use vfc_scheme::{Params, SecretDistribution, Security};
 
 use super::{Dynamics, Margins, Plan, Sizes};
 use crate::config::short;
 use crate::gain::Gain;
 use crate::security::{SPARSE_CAVEAT, failure_caveat};
-use crate::settings::{Memory, SchemeKind};
+use crate::settings::Memory;
 
 /// The percentage by which rounding may change an entry of the gain without a warning.
 const NOTABLE_ROUNDING: f64 = 10.0;
@@ -34,10 +34,8 @@ pub struct ParamsSummary {
 impl ParamsSummary {
     /// Those of `params`.
     pub fn of(params: &Params) -> Self {
-        let scale_bits =
-            if let Scheme::Ckks { scale_bits } = params.scheme() { Some(scale_bits) } else { None };
         Self {
-            scheme: if scale_bits.is_some() { "ckks" } else { "bfv" },
+            scheme: params.kind().name(),
             degree: params.degree(),
             moduli: params.spec().moduli.clone(),
             special: params.spec().special.clone(),
@@ -45,7 +43,7 @@ impl ParamsSummary {
             digits: params.digits(),
             log_q: params.log_q(),
             plain_modulus: params.plain_modulus(),
-            scale_bits,
+            scale_bits: params.scheme().scale_bits(),
             security_bits: params.security_bits(),
             security_upper_bound: params.distributions().is_upper_bound(),
             sigma: params.distributions().sigma,
@@ -127,15 +125,16 @@ impl Plan {
     }
 
     fn gain_line(&self) -> String {
-        let (bound, error) = (self.task().gain_bound, short(self.margins().input_error));
-        let accuracy = match self.scheme() {
-            SchemeKind::Ckks => {
-                format!(
-                    "; encryption moves u by at most {error}, and by far less unless the frame is almost black"
-                )
-            }
-            _ if self.margins().input_error == 0.0 => format!(", Δ = {}; u is exact", self.delta()),
-            _ => format!(", Δ = {}; its rounding moves u by at most {error}", self.delta()),
+        let bound = self.task().gain_bound;
+        let error = short(self.margins().input_error);
+        let accuracy = if !self.params().is_exact() {
+            format!(
+                "; encryption moves u by at most {error}, and by far less unless the frame is almost black"
+            )
+        } else if self.margins().input_error == 0.0 {
+            format!(", Δ = {}; u is exact", self.delta())
+        } else {
+            format!(", Δ = {}; its rounding moves u by at most {error}", self.delta())
         };
         format!("entries within ±{}{accuracy}", short(bound))
     }

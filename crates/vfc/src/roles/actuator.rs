@@ -9,7 +9,6 @@ use super::messages::Reply;
 use crate::circuit::Outputs;
 use crate::plan::{Moment, Plan};
 use crate::sequencer::Rules;
-use crate::settings::SchemeKind;
 use crate::{Error, Result};
 
 /// Decrypts replies into plant inputs. Nothing that it returns, errors included, may go back to the
@@ -95,8 +94,9 @@ impl Actuator {
 
     /// Whether some frame and some gain within the bounds give these values.
     fn is_possible(&self, numerators: &[f64], sum: f64) -> bool {
-        let (task, delta, exact) =
-            (self.plan.task(), self.plan.delta(), self.plan.scheme() == SchemeKind::Bfv);
+        let task = self.plan.task();
+        let delta = self.plan.delta();
+        let exact = self.plan.params().is_exact();
         let entry =
             |moment| if exact { task.units(moment, delta) as f64 } else { task.bound(moment) };
         let per_unit: f64 = task

@@ -123,7 +123,8 @@ pub(super) fn read(input: &mut Reader<'_>, level: Security) -> Result<(Plan, boo
     if code & EXTENDED != 0 {
         read_extension(input, &mut task)?;
     }
-    if !is_possible(&task, delta) || params.plain_modulus().is_none() && delta != 1 {
+    let suits_scheme = params.is_exact() || delta == 1;
+    if !is_possible(&task, delta) || !suits_scheme {
         return Err(invalid("the gain's shape, bounds or Δ are impossible"));
     }
     task.check_delta(delta)?;

@@ -115,7 +115,7 @@ impl Tracker {
         let readout = Readout::default().with_window(given.window()).with_mode(given.mode());
         let readout = readout.with_min_sum(given.min_sum());
         let (mut wishes, mut exact) = (self.wishes.clone(), None);
-        if wishes.scheme != Some(SchemeKind::Ckks) && wishes.delta.is_none() {
+        if wishes.scheme.is_none_or(SchemeKind::is_exact) && wishes.delta.is_none() {
             let task = Task::new(frame.size(), frame.depth(), &self.gain, &wishes)?;
             let precision = wishes.precision.unwrap_or(default_precision(&self.gain));
             let usual = task.with_readout(&readout)?.delta_for(precision);

@@ -17,8 +17,8 @@ use super::Shares;
 use super::filter::{moved, place_of};
 use super::identity::{Mask, name, plain_name};
 use super::short::{Added, MaskSize};
-use crate::guarantee::sources::{Source, UNIFORM_VARIANCE};
-use crate::op::Op;
+use crate::guarantee::sources::{NoiseSource, UNIFORM_VARIANCE};
+use crate::op::{Op, Turn};
 use crate::range::MAX_MAGNITUDE;
 use crate::{Clear, Evaluator, Guarantee, KeyKind, Params, Plaintext, Result};
 
@@ -64,7 +64,7 @@ impl CkksModel {
         let mut model = Self { message: plain.clone(), terms: Vec::new(), draws: None };
         model.push(Term::of_source(
             params,
-            (Source::encryption(params, kind), Shares::ENCRYPTION),
+            (NoiseSource::encryption(params, kind), Shares::ENCRYPTION),
             mask.derive("encrypt"),
             params.scale(),
         ));
@@ -187,11 +187,12 @@ impl CkksModel {
             Op::AddPlain(plain) => clear.add(x, plain)?,
             Op::MulInteger(factor) => clear.mul_integer(x, factor)?,
             Op::MulPlain(y) | Op::Tensor(Self { message: y, .. }) => clear.mul_plain(x, y)?,
-            Op::Turn(crate::op::Turn::Rotation(step)) => clear.rotate(x, step as i64)?,
-            Op::Turn(_) => clear.conjugate(x)?,
+            Op::Turn(Turn::Rotation(step)) => clear.rotate(x, step as i64)?,
+            Op::Turn(Turn::Conjugation) => clear.conjugate(x)?,
             Op::Relinearize | Op::Rescale | Op::Truncate(_) | Op::Raise(_) => x.clone(),
         };
-        let (mut next, level) = (Self { message, terms: Vec::new(), draws: None }, result.level);
+        let mut next = Self { message, terms: Vec::new(), draws: None };
+        let level = result.level;
         match *op {
             Op::MulPlain(_) | Op::Tensor(_) => {}
             Op::MulInteger(factor) => next.add(self, factor as f64),
@@ -201,7 +202,15 @@ impl CkksModel {
                 next.draws =
                     self.draws.as_ref().map(|draws| draws.map(|errors| moved(errors, place)));
             }
-            _ => (next.terms, next.draws) = (self.terms.clone(), self.draws.clone()),
+            Op::Add(..)
+            | Op::AddPlain(_)
+            | Op::Relinearize
+            | Op::Rescale
+            | Op::Truncate(_)
+            | Op::Raise(_) => {
+                next.terms = self.terms.clone();
+                next.draws = self.draws.clone();
+            }
         }
         let mask_size = |key_power| {
             let noise = || (self.log_deviation(params) + input.scale.log2(), self.shares());
@@ -211,7 +220,7 @@ impl CkksModel {
             Op::Add(y, sign) => next.add(y, sign as f64),
             Op::AddPlain(plain) => next.push(encoding(plain, result.scale)),
             // A long series has thousands of these, and drawing a constant's rounding is slow.
-            Op::MulPlain(plain) if self.draws.is_some() && plain.is_ckks_constant() => {
+            Op::MulPlain(plain) if self.draws.is_some() && plain.is_scaled_constant() => {
                 next.add(self, plain.norms().range.low);
                 let rounding = encoding(plain, input.factor_scale()).times_slots(x);
                 if rounding.power() > NEGLIGIBLE * NEGLIGIBLE * next.power() {

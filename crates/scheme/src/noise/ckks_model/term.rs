@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::guarantee::sources::Source;
+use crate::guarantee::sources::NoiseSource;
 use crate::noise::Shares;
 use crate::noise::filter::{Filter, Place, invert, moved};
 use crate::noise::identity::name;
@@ -64,7 +64,7 @@ impl Term {
 
     pub(super) fn of_source(
         params: &Params,
-        (source, origin): (Source, Shares),
+        (source, origin): (NoiseSource, Shares),
         (id, sign): (u64, f64),
         scale: f64,
     ) -> Self {

@@ -97,8 +97,7 @@ impl Method for Fast {
         let bits = all_loads(setup)
             .map(|load| load.guaranteed_bits(params))
             .collect::<Result<Vec<_>, _>>()?;
-        let t = params.plain_modulus().unwrap_or(0);
-        Ok((setup.exact_margins(t, least(bits.into_iter())), KeyNeeds::new()))
+        Ok((setup.exact_margins(least(bits.into_iter())), KeyNeeds::new()))
     }
 
     fn shortfall(&self, setup: &Setup) -> Result<Option<Shortfall>> {

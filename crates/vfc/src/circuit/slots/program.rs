@@ -91,8 +91,7 @@ impl<S: SlotSteps> Program<S> {
     /// BFV's range is the plan's to check, which knows that only slot 0 counts and that the weights
     /// have both signs.
     fn declared(&self, bound: f64) -> Bound {
-        let is_exact = self.setup.params.plain_modulus().is_some();
-        if is_exact { Bound::Modular } else { Bound::AtMost(bound) }
+        if self.setup.params.is_exact() { Bound::Modular } else { Bound::AtMost(bound) }
     }
 
     pub(super) fn pixel_bound(&self) -> Bound {
@@ -126,7 +125,7 @@ impl<S: SlotSteps> Program<S> {
         let Setup { task, params, .. } = &self.setup;
         task.admit(gain)?;
         let mut value = |(entry, moment): (f64, Moment)| {
-            let plain = if params.plain_modulus().is_some() {
+            let plain = if params.is_exact() {
                 self.encode(vec![entry as i64])?
             } else {
                 params.encode_reals(&[entry])?
