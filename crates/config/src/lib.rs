@@ -24,6 +24,8 @@
 //! # Ok::<(), vfc_config::ConfigError>(())
 //! ```
 
+#[doc(hidden)]
+pub mod binary;
 mod choice;
 mod edit;
 mod error;

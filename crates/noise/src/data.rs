@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 
-use vfc::input::Vector;
+use vfc_config::binary::npy::{self, Header, NpyError, Values};
 use vfc_config::shown;
 use vfc_config::table::{self, MAX_VALUES, Variable};
 use vfc_scheme::Complex64;
@@ -47,7 +47,7 @@ impl Data {
             Ok(length) if length as u64 > MAX_BYTES => {
                 Err("it is over 32 MiB; give the part that fits one ciphertext".into())
             }
-            _ if bytes.starts_with(b"\x93NUMPY") => Self::of_array(&bytes),
+            _ if bytes.starts_with(npy::MAGIC) => Self::of_array(&bytes),
             _ if could_be_raw(&bytes) => {
                 Err("it is neither UTF-8 text nor .npy; save it as one of those".into())
             }
@@ -61,15 +61,14 @@ impl Data {
     }
 
     fn of_array(bytes: &[u8]) -> Result<Self, String> {
-        let (array, width) =
-            Vector::rows_from_npy(bytes, MAX_VALUES).map_err(|fault| fault.to_string())?;
+        let (array, width) = read_array(bytes).map_err(|error| error.to_string())?;
         let values: Option<_> = match array {
-            Vector::Whole(values) => {
+            Values::Whole(values) => {
                 let whole = |x: i128| x.try_into().map_or(Number::Real(x as f64), Number::Whole);
                 Some(values.into_iter().map(whole).collect())
             }
-            Vector::Real(values) => values.into_iter().map(Number::of).collect(),
-            Vector::Complex(values) => {
+            Values::Real(values) => values.into_iter().map(Number::of).collect(),
+            Values::Complex(values) => {
                 values.iter().map(|z| Number::of(Complex64::new(z[0], z[1]))).collect()
             }
         };
@@ -99,6 +98,13 @@ impl Data {
             .map_err(|error| error.to_string())?;
         Ok(Self { warnings: table.warnings, ..Self::of_rows(table.numbers.into_iter().map(Ok))? })
     }
+}
+
+/// A `.npy` file's values, and the length of its rows.
+fn read_array(mut bytes: &[u8]) -> Result<(Values, usize), NpyError> {
+    let header = Header::read(&mut bytes)?;
+    header.check_count(MAX_VALUES)?;
+    Ok((header.read_values(&mut bytes)?, header.row_length()))
 }
 
 /// Whether the bytes are too few to tell UTF-16 from one raw 32-bit number that starts as it does.

@@ -21,6 +21,7 @@ pub enum NoiseError {
     #[error(transparent)]
     Scheme(#[from] vfc_scheme::Error),
     /// A built-in circuit refused its plan, frame or gain.
+    #[cfg(feature = "circuits")]
     #[error(transparent)]
     Circuit(#[from] vfc::Error),
     /// The study's files could not be written.

@@ -22,6 +22,7 @@
 mod action;
 mod analysis;
 mod approximate;
+#[cfg(feature = "circuits")]
 mod built_in;
 mod calls;
 mod candidates;

@@ -4,8 +4,8 @@ use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 
 use serde::Serialize;
-use vfc::plan::ParamsSummary;
 use vfc_scheme::{KeyKind, Plaintext, Shares};
+use vfc_settings::ParamsSummary;
 
 use super::row::shortened;
 use super::{Profile, Row};

@@ -1,8 +1,11 @@
 //! The choices that a scenario or a flag can make about encryption and feedback.
 
+mod summary;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+pub use summary::ParamsSummary;
 pub use vfc_config::SettingsError;
 use vfc_config::choice;
 use vfc_scheme::{Distributions, FAILURE_BITS, KnownScheme, Security};

@@ -1,7 +1,8 @@
 //! A plan as the fields of a record, and as lines for a person.
 
 use serde::Serialize;
-use vfc_scheme::{Params, Scheme, SecretDistribution, Security};
+use vfc_scheme::Security;
+pub use vfc_settings::ParamsSummary;
 
 use super::{Dynamics, Margins, Plan, Sizes};
 use crate::config::short;
@@ -11,49 +12,6 @@ use crate::settings::{Memory, SchemeKind};
 
 /// The percentage by which rounding may change an entry of the gain without a warning.
 const NOTABLE_ROUNDING: f64 = 10.0;
-
-/// A parameter set's fields, to be serialised.
-#[derive(Debug, Clone, Serialize)]
-pub struct ParamsSummary {
-    scheme: &'static str,
-    degree: usize,
-    moduli: Vec<u32>,
-    special: Vec<u32>,
-    primes: Vec<u64>,
-    digits: usize,
-    log_q: f64,
-    plain_modulus: Option<u128>,
-    scale_bits: Option<u32>,
-    security_bits: f64,
-    security_upper_bound: bool,
-    sigma: f64,
-    secret: SecretDistribution,
-    failure: u32,
-}
-
-impl ParamsSummary {
-    /// Those of `params`.
-    pub fn of(params: &Params) -> Self {
-        let scale_bits =
-            if let Scheme::Ckks { scale_bits } = params.scheme() { Some(scale_bits) } else { None };
-        Self {
-            scheme: if scale_bits.is_some() { "ckks" } else { "bfv" },
-            degree: params.degree(),
-            moduli: params.spec().moduli.clone(),
-            special: params.spec().special.clone(),
-            primes: params.primes(),
-            digits: params.digits(),
-            log_q: params.log_q(),
-            plain_modulus: params.plain_modulus(),
-            scale_bits,
-            security_bits: params.security_bits(),
-            security_upper_bound: params.distributions().is_upper_bound(),
-            sigma: params.distributions().sigma,
-            secret: params.distributions().secret,
-            failure: params.failure_bits(),
-        }
-    }
-}
 
 /// A plan's fields, to be serialised.
 #[derive(Debug, Clone, Serialize)]

@@ -2,7 +2,9 @@
 
 use std::io::{BufRead, Read, Seek, SeekFrom};
 
-use super::header::Header;
+use vfc_config::binary::npy::Header;
+
+use super::fault;
 use crate::frame::{Frame, FrameSize};
 use crate::input::bytes::{bounded, fill, peek};
 use crate::input::decoding::{Context, Source};
@@ -27,7 +29,7 @@ struct Array {
 
 impl Array {
     fn read(file: &mut (impl Read + Seek)) -> Result<Self, Fault> {
-        let header = Header::read(file)?;
+        let header = Header::read(file).map_err(fault)?;
         if header.is_complex {
             return Err(Fault::Unsupported("holds complex values: save their `abs`".to_owned()));
         }
@@ -39,7 +41,7 @@ impl Array {
             [count, height, width, channels @ (1 | 3 | 4)] => [count, height, width, channels],
             _ => {
                 let advice = "save (frames, height, width), with a last axis of 3 or 4 for colour";
-                return Err(header.misshapen(advice));
+                return Err(fault(header.misshapen(advice)));
             }
         };
         Ok(Self {

@@ -3,7 +3,7 @@
 use super::tags::{self, Tags};
 use crate::input::error::Fault;
 use crate::input::grey;
-use crate::input::number::Number;
+use crate::input::number::{Number, is_level};
 
 pub(super) enum Colour {
     Grey,
@@ -19,7 +19,7 @@ pub(super) enum Colour {
 impl Colour {
     pub(super) fn read(tags: &mut Tags<'_>, number: Number) -> Result<Self, Fault> {
         let (white, middle) = (number.mask() as f32, (number.mask() / 2 + 1) as f32);
-        Ok(match (tags.one(tags::PHOTOMETRIC, 1)?, number.is_level()) {
+        Ok(match (tags.one(tags::PHOTOMETRIC, 1)?, is_level(number)) {
             // The second is a sensor's raw mosaic.
             (1 | 32803, _) => Self::Grey,
             (2, _) => Self::Rgb,
