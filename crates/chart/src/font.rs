@@ -17,7 +17,8 @@ static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
 /// The glyphs of a line at `size` pixels to the em, and its width.
 fn set(text: &str, size: f64) -> (Vec<Glyph>, f32) {
     let font = FONT.as_scaled(size as f32 * FONT.height_unscaled() / 2048.0);
-    let (mut glyphs, mut x) = (Vec::<Glyph>::new(), 0.0);
+    let mut glyphs = Vec::<Glyph>::new();
+    let mut x = 0.0;
     for id in text.chars().map(|character| font.glyph_id(character)) {
         x += glyphs.last().map_or(0.0, |last| font.kern(last.id, id));
         glyphs.push(id.with_scale_and_position(font.scale(), point(x, 0.0)));

@@ -1,26 +1,27 @@
 //! Places the title, legends, axes and panels on the page, in SVG pixels.
 
 use super::marks::{self, Area};
+use super::panel::{ReferenceLine, Shade};
 use super::render::{Anchor, Colour, Page, Point, Shape};
-use super::scale::Scale;
-use super::{Chart, Panel, Style};
-use crate::font;
-use crate::output::OutputError;
+use super::scale::{Scale, Tick};
+use super::series::Style;
+use super::{Chart, OutputError, Panel, font, pen};
 
 const INK: Colour = [34, 34, 34];
 const FAINT: Colour = [110, 110, 110];
 const GRID: Colour = [230, 230, 230];
 const SHADE: Colour = [250, 222, 218];
 const TICK_SIZE: f64 = 11.0;
+/// The least distance between two ticks that are labelled.
+const TICK_SPACING: f64 = 13.0;
 const LABEL_SIZE: f64 = 12.5;
 const LEGEND_ROWS: usize = 8;
 
 pub(super) fn lay_out(chart: &Chart) -> Result<Page, OutputError> {
     if chart.panels.len() > Chart::MAX_PANELS {
-        let (found, max) = (chart.panels.len(), Chart::MAX_PANELS);
-        return Err(OutputError::render(format!(
-            "{found} panels: split them into charts of {max}"
-        )));
+        let found = chart.panels.len();
+        let problem = format!("{found} panels: split them into charts of {}", Chart::MAX_PANELS);
+        return Err(OutputError::render(problem));
     }
     let mut page = Page { width: chart.width, height: 12.0, shapes: Vec::new() };
     if !chart.title.is_empty() {
@@ -45,9 +46,9 @@ pub(super) fn lay_out(chart: &Chart) -> Result<Page, OutputError> {
         let shades = marks::shades(panel, &x);
         page.legend(panel, &shades, left, right);
         let area = Area { x, y, left, right, top: page.height, bottom: page.height + panel.height };
-        for ([from, to], _) in shades {
+        for Shade { ends: [from, to], .. } in shades {
             let corners = [(area.page_x(from), area.top), (area.page_x(to), area.bottom)];
-            page.shapes.push(marks::bar(Style::Bars, corners, SHADE));
+            page.shapes.push(pen::bar(Style::Bars, corners, SHADE));
         }
         page.y_axis(&area);
         page.x_axis(&area);
@@ -59,12 +60,12 @@ pub(super) fn lay_out(chart: &Chart) -> Result<Page, OutputError> {
     Ok(page)
 }
 
-fn y_ticks(scale: &Scale<'_>, height: f64) -> Vec<(f64, String)> {
+fn y_ticks(scale: &Scale<'_>, height: f64) -> Vec<Tick> {
     scale.ticks((height / 28.0).clamp(4.0, 9.0))
 }
 
-fn widest(ticks: &[(f64, String)]) -> f64 {
-    ticks.iter().map(|(_, label)| font::width(label, TICK_SIZE)).fold(0.0, f64::max)
+fn widest(ticks: &[Tick]) -> f64 {
+    ticks.iter().map(|tick| font::width(&tick.label, TICK_SIZE)).fold(0.0, f64::max)
 }
 
 /// The text on one line, without characters that XML forbids, and shortened to fit `room`.
@@ -92,39 +93,37 @@ impl Page {
     }
 
     /// Above the plotting area, where it can hide no data.
-    fn legend(&mut self, panel: &Panel, shades: &[([f64; 2], &str)], left: f64, right: f64) {
-        let (mut x, mut rows) = (f64::INFINITY, 0);
+    fn legend(&mut self, panel: &Panel, shades: &[Shade], left: f64, right: f64) {
+        // Past the right edge, so that the first key opens a row.
+        let mut x = f64::INFINITY;
+        let mut rows = 0;
         let series = panel.series.iter().enumerate();
         let keys = series.map(|(place, s)| (&*s.label, s.style, marks::colour_of(s, place)));
-        let keys = keys.chain(shades.iter().map(|&(_, label)| (label, Style::Bars, SHADE)));
-        for (label, style, colour) in keys.filter(|key| !key.0.is_empty()) {
+        let keys = keys.chain(shades.iter().map(|shade| (&*shade.label, Style::Bars, SHADE)));
+        for (label, style, colour) in keys.filter(|(label, ..)| !label.is_empty()) {
             let label = fitted(label, LABEL_SIZE, right - left - 36.0);
             let width = 34.0 + font::width(&label, LABEL_SIZE);
             if x + width > right {
                 if rows == LEGEND_ROWS {
-                    self.text(
-                        "…".into(),
-                        (right + 4.0, self.height - 12.0),
-                        14.0,
-                        Anchor::Start,
-                        INK,
-                    );
+                    let at = (right + 4.0, self.height - 12.0);
+                    self.text("…".into(), at, 14.0, Anchor::Start, INK);
                     break;
                 }
-                (x, rows) = (left, rows + 1);
+                x = left;
+                rows += 1;
                 self.height += 20.0;
             }
             let y = self.height - 12.0;
             match style {
                 Style::Line | Style::Dashed => {
-                    marks::draw_points(style, &[(x, y), (x + 28.0, y)], colour, &mut self.shapes);
+                    pen::draw_points(style, &[(x, y), (x + 28.0, y)], colour, &mut self.shapes);
                 }
                 Style::Markers(_) => {
-                    marks::draw_points(style, &[(x + 22.0, y)], colour, &mut self.shapes);
+                    pen::draw_points(style, &[(x + 22.0, y)], colour, &mut self.shapes);
                 }
-                _ => {
+                Style::Bars | Style::Stacked | Style::Histogram { .. } => {
                     let corners = [(x + 12.0, y - 6.0), (x + 28.0, y + 5.0)];
-                    self.shapes.push(marks::bar(style, corners, colour));
+                    self.shapes.push(pen::bar(style, corners, colour));
                 }
             }
             self.text(label, (x + 34.0, y), LABEL_SIZE, Anchor::Start, INK);
@@ -135,8 +134,8 @@ impl Page {
     fn y_axis(&mut self, area: &Area<'_>) {
         let height = area.bottom - area.top;
         let ticks = y_ticks(&area.y, height);
-        let stride = (ticks.len() as f64 * 13.0 / height).ceil().max(1.0) as usize;
-        for (coordinate, label) in ticks.into_iter().step_by(stride) {
+        let stride = (ticks.len() as f64 * TICK_SPACING / height).ceil().max(1.0) as usize;
+        for Tick { coordinate, label } in ticks.into_iter().step_by(stride) {
             let y = area.page_y(coordinate);
             self.line(vec![(area.left, y), (area.right, y)], GRID);
             self.line(vec![(area.left - 4.0, y), (area.left, y)], FAINT);
@@ -156,9 +155,10 @@ impl Page {
         let slot = width / ticks.len() as f64;
         let upwards = is_named && widest(&ticks) + 8.0 > slot;
         let depth = if upwards { widest(&ticks).min(140.0) } else { 12.0 };
-        for (coordinate, label) in ticks.into_iter().step_by((13.0 / slot).ceil().max(1.0) as usize)
-        {
-            let (x, label) = (area.page_x(coordinate), fitted(&label, TICK_SIZE, 140.0));
+        let stride = (TICK_SPACING / slot).ceil().max(1.0) as usize;
+        for Tick { coordinate, label } in ticks.into_iter().step_by(stride) {
+            let x = area.page_x(coordinate);
+            let label = fitted(&label, TICK_SIZE, 140.0);
             if !is_named {
                 self.line(vec![(x, area.top), (x, area.bottom)], GRID);
             }
@@ -172,13 +172,8 @@ impl Page {
         self.height = area.bottom + depth + 22.0;
         if !area.x.axis.label.is_empty() {
             let label = fitted(&area.x.axis.label, LABEL_SIZE, width);
-            self.text(
-                label,
-                (area.left + width / 2.0, self.height),
-                LABEL_SIZE,
-                Anchor::Middle,
-                INK,
-            );
+            let at = (area.left + width / 2.0, self.height);
+            self.text(label, at, LABEL_SIZE, Anchor::Middle, INK);
             self.height += 20.0;
         }
     }
@@ -186,13 +181,13 @@ impl Page {
     fn reference_lines(&mut self, panel: &Panel, area: &Area<'_>) {
         let Area { left, right, top, bottom, .. } = *area;
         let mut lines = Vec::new();
-        for (value, label) in &panel.horizontals {
+        for ReferenceLine { value, label } in &panel.horizontals {
             let Some(y) = panel.y.coordinate(*value).map(|c| area.page_y(c)) else { continue };
             lines.push([(left, y), (right, y)]);
             let label = fitted(label, TICK_SIZE, right - left - 8.0);
             self.text(label, (right - 4.0, y - 8.0), TICK_SIZE, Anchor::End, FAINT);
         }
-        for (value, label) in &panel.verticals {
+        for ReferenceLine { value, label } in &panel.verticals {
             let Some(x) = panel.x.coordinate(*value).map(|c| area.page_x(c)) else { continue };
             lines.push([(x, top), (x, bottom)]);
             let label = fitted(label, TICK_SIZE, bottom - top - 8.0);
@@ -200,7 +195,7 @@ impl Page {
             let beside = if x - left < 16.0 { x + 8.0 } else { x - 8.0 };
             self.upward_text(label, (beside, top + 4.0), TICK_SIZE, Anchor::End, FAINT);
         }
-        for dash in lines.iter().flat_map(|ends| marks::dashes(ends, 3.0, 3.0)) {
+        for dash in lines.iter().flat_map(|ends| pen::dashes(ends, 3.0, 3.0)) {
             self.line(dash, FAINT);
         }
     }

@@ -2,9 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::panel::Shade;
+use super::pen::{bar, draw_points};
 use super::render::{Colour, Point, Shape};
 use super::scale::Scale;
-use super::{Marker, Panel, Series, Style};
+use super::series::Style;
+use super::{Panel, Series};
 
 /// Okabe and Ito's colours, which stay distinct to colour-blind readers, with grey for yellow.
 const PALETTE: [Colour; 8] = [
@@ -43,9 +46,18 @@ fn room(panel: &Panel, style: Style) -> f64 {
     0.8 * gaps.chain(named).reduce(f64::min).unwrap_or(1.0)
 }
 
-/// Each bar of the series at `place` as its left edge, right edge and top, in coordinates, and its
-/// foot if that is not on the floor.
-fn bars(panel: &Panel, place: usize) -> Vec<([f64; 3], Option<f64>)> {
+/// A bar's edges, in coordinates.
+#[derive(Debug, PartialEq)]
+struct Bar {
+    left: f64,
+    right: f64,
+    top: f64,
+    /// `None` if it stands on the floor.
+    foot: Option<f64>,
+}
+
+/// The bars of the series at `place`.
+fn bars(panel: &Panel, place: usize) -> Vec<Bar> {
     let series = &panel.series[place];
     let alike = |other: &&Series| other.style == series.style;
     let before = panel.series[..place].iter().filter(alike);
@@ -53,7 +65,12 @@ fn bars(panel: &Panel, place: usize) -> Vec<([f64; 3], Option<f64>)> {
         Style::Histogram { bin_width } => {
             let bar = |&(x, y): &Point| {
                 let edge = |side: f64| panel.x.coordinate(x + side * bin_width);
-                Some(([edge(-0.5)?, edge(0.5)?, panel.y.coordinate(y)?], None))
+                Some(Bar {
+                    left: edge(-0.5)?,
+                    right: edge(0.5)?,
+                    top: panel.y.coordinate(y)?,
+                    foot: None,
+                })
             };
             series.points.iter().filter_map(bar).collect()
         }
@@ -62,22 +79,30 @@ fn bars(panel: &Panel, place: usize) -> Vec<([f64; 3], Option<f64>)> {
             let width = room / panel.series.iter().filter(alike).count() as f64;
             let shift = before.count() as f64 * width - room / 2.0;
             let points = coordinates(panel, series).flatten();
-            points.map(|(x, y)| ([x + shift, x + shift + width, y], None)).collect()
+            let bar = |(x, top)| Bar { left: x + shift, right: x + shift + width, top, foot: None };
+            points.map(bar).collect()
         }
         Style::Stacked => {
-            let (half, mut feet) = (room(panel, Style::Stacked) / 2.0, HashMap::new());
+            let half = room(panel, Style::Stacked) / 2.0;
+            // The height that earlier series have reached at each x.
+            let mut feet = HashMap::new();
             for (x, y) in before.flat_map(|series| &series.points).filter(|(_, y)| y.is_finite()) {
                 *feet.entry(x.to_bits()).or_insert(0.0) += y;
             }
             let bar = |&(x, y): &Point| {
-                let (middle, foot) =
-                    (panel.x.coordinate(x)?, *feet.get(&x.to_bits()).unwrap_or(&0.0));
+                let middle = panel.x.coordinate(x)?;
+                let foot = *feet.get(&x.to_bits()).unwrap_or(&0.0);
                 let top = panel.y.coordinate(foot + y).filter(|_| y != 0.0)?;
-                Some(([middle - half, middle + half, top], panel.y.coordinate(foot)))
+                Some(Bar {
+                    left: middle - half,
+                    right: middle + half,
+                    top,
+                    foot: panel.y.coordinate(foot),
+                })
             };
             series.points.iter().filter_map(bar).collect()
         }
-        _ => Vec::new(),
+        Style::Line | Style::Dashed | Style::Markers(_) => Vec::new(),
     }
 }
 
@@ -85,12 +110,12 @@ fn bars(panel: &Panel, place: usize) -> Vec<([f64; 3], Option<f64>)> {
 pub(super) fn scales(panel: &Panel) -> [Scale<'_>; 2] {
     let points = panel.series.iter().flat_map(|series| coordinates(panel, series).flatten());
     let (mut xs, mut ys): (Vec<_>, Vec<_>) = points.unzip();
-    xs.extend(panel.verticals.iter().filter_map(|line| panel.x.coordinate(line.0)));
-    ys.extend(panel.horizontals.iter().filter_map(|line| panel.y.coordinate(line.0)));
+    xs.extend(panel.verticals.iter().filter_map(|line| panel.x.coordinate(line.value)));
+    ys.extend(panel.horizontals.iter().filter_map(|line| panel.y.coordinate(line.value)));
     xs.extend(panel.x.reach.and_then(|value| panel.x.coordinate(value)));
     ys.extend(panel.y.reach.and_then(|value| panel.y.coordinate(value)));
     let bars: Vec<_> = (0..panel.series.len()).flat_map(|place| bars(panel, place)).collect();
-    for &([left, right, top], _) in &bars {
+    for &Bar { left, right, top, .. } in &bars {
         xs.extend([left, right]);
         ys.extend([top, if panel.y.log { top - 0.5 } else { 0.0 }]);
     }
@@ -98,17 +123,18 @@ pub(super) fn scales(panel: &Panel) -> [Scale<'_>; 2] {
     if !bars.is_empty() && !panel.y.log && ys.iter().all(|&y| y >= 0.0) {
         y.low = 0.0;
     }
-    [Scale::spanning(&panel.x, &xs, if panel.equal_scales { 0.07 } else { 0.02 }), y]
+    let x_margin = if panel.equal_scales { 0.07 } else { 0.02 };
+    [Scale::spanning(&panel.x, &xs, x_margin), y]
 }
 
-/// Each shade that shows on the axis `x`, as its two coordinates there and its label.
-pub(super) fn shades<'a>(panel: &'a Panel, x: &Scale<'_>) -> Vec<([f64; 2], &'a str)> {
+/// Each shade that shows on the axis `x`, with its ends as coordinates there.
+pub(super) fn shades(panel: &Panel, x: &Scale<'_>) -> Vec<Shade> {
     // What has no coordinate lies past one end of the axis.
     let past = |value: f64| if value > 0.0 { x.high } else { x.low };
     let place = |value| panel.x.coordinate(value).unwrap_or(past(value)).min(x.high).max(x.low);
-    let known = panel.shades.iter().filter(|(ends, _)| !ends.iter().any(|end| end.is_nan()));
-    let placed = known.map(|(ends, label)| (ends.map(place), label.as_str()));
-    placed.filter(|([from, to], _)| from != to).collect()
+    let known = panel.shades.iter().filter(|shade| !shade.ends.iter().any(|end| end.is_nan()));
+    let placed = known.map(|shade| Shade { ends: shade.ends.map(place), ..shade.clone() });
+    placed.filter(|shade| shade.ends[0] != shade.ends[1]).collect()
 }
 
 /// A plotting area on the page.
@@ -136,13 +162,10 @@ impl Area<'_> {
         for (place, series) in panel.series.iter().enumerate() {
             let colour = colour_of(series, place);
             if matches!(series.style, Style::Bars | Style::Stacked | Style::Histogram { .. }) {
-                shapes.extend(bars(panel, place).into_iter().map(|([left, right, top], foot)| {
-                    bar(
-                        series.style,
-                        [on_page((left, top)), on_page((right, foot.unwrap_or(floor)))],
-                        colour,
-                    )
-                }));
+                for Bar { left, right, top, foot } in bars(panel, place) {
+                    let corners = [(left, top), (right, foot.unwrap_or(floor))].map(on_page);
+                    shapes.push(bar(series.style, corners, colour));
+                }
             } else {
                 let points: Vec<_> = coordinates(panel, series).map(|p| p.map(on_page)).collect();
                 for run in points.split(Option::is_none) {
@@ -154,117 +177,18 @@ impl Area<'_> {
     }
 }
 
-/// Histograms overlap, so they let what is under them show.
-pub(super) fn bar(style: Style, corners: [Point; 2], colour: Colour) -> Shape {
-    Shape::Box {
-        corners,
-        colour,
-        opacity: if matches!(style, Style::Histogram { .. }) { 0.65 } else { 1.0 },
-    }
-}
-
-pub(super) fn draw_points(style: Style, points: &[Point], colour: Colour, shapes: &mut Vec<Shape>) {
-    let line = |points, width| Shape::Line { points, colour, width };
-    match (style, points) {
-        (Style::Line, [_, _, ..]) => shapes.push(line(thinned(points), 2.25)),
-        (Style::Dashed, [_, _, ..]) => {
-            shapes.extend(dashes(&thinned(points), 6.0, 5.0).into_iter().map(|d| line(d, 1.75)));
-        }
-        _ => {
-            let marker = if let Style::Markers(marker) = style { marker } else { Marker::Dot };
-            points.iter().for_each(|&centre| draw_marker(marker, centre, colour, shapes));
-        }
-    }
-}
-
-fn draw_marker(marker: Marker, centre: Point, colour: Colour, shapes: &mut Vec<Shape>) {
-    let at = |(dx, dy): Point| (centre.0 + dx, centre.1 + dy);
-    let dot = |colour, radius| Shape::Dot { centre, colour, radius };
-    let stroke = |dx: f64, dy: f64| Shape::Line {
-        points: vec![at((-dx, -dy)), at((dx, dy))],
-        colour,
-        width: 1.5,
-    };
-    match marker {
-        Marker::Dot => shapes.push(dot(colour, 3.5)),
-        Marker::Ring => shapes.extend([dot(colour, 4.0), dot([255; 3], 2.0)]),
-        Marker::Square => {
-            shapes.push(bar(Style::Bars, [(-3.25, -3.25), (3.25, 3.25)].map(at), colour))
-        }
-        Marker::Triangle => {
-            let corners = [(0.0, -4.5), (4.5, 3.5), (-4.5, 3.5)].map(at);
-            shapes.push(Shape::Triangle { corners, colour });
-        }
-        Marker::Cross => shapes.extend([stroke(3.0, 3.0), stroke(3.0, -3.0)]),
-        Marker::Dash => shapes.push(stroke(3.0, 0.0)),
-    }
-}
-
-/// Keeps the first, lowest, highest and last point of each run within half a pixel across. The line
-/// looks the same, and a million steps make a file no larger than a few thousand.
-fn thinned(points: &[Point]) -> Vec<Point> {
-    let mut kept = Vec::new();
-    for run in points.chunk_by(|a, b| (2.0 * a.0).floor() == (2.0 * b.0).floor()) {
-        let by_height = |&a: &usize, &b: &usize| run[a].1.total_cmp(&run[b].1);
-        let [low, high] = [(0..run.len()).min_by(by_height), (0..run.len()).max_by(by_height)];
-        let mut chosen = [0, low.unwrap_or(0), high.unwrap_or(0), run.len() - 1];
-        chosen.sort_unstable();
-        kept.extend(chosen.map(|i| run[i]));
-    }
-    kept.dedup();
-    kept
-}
-
-/// Cuts a line into dashes of length `on`, `off` apart. One that would take over some thousands of
-/// them is a scribble in which no gap would show, and stays whole.
-pub(super) fn dashes(points: &[Point], on: f64, off: f64) -> Vec<Vec<Point>> {
-    let length = |a: Point, b: Point| (b.0 - a.0).hypot(b.1 - a.1);
-    if points.windows(2).map(|pair| length(pair[0], pair[1])).sum::<f64>() > 5000.0 * (on + off) {
-        return vec![points.to_vec()];
-    }
-    let Some(&(mut from)) = points.first() else { return Vec::new() };
-    let (mut pieces, mut piece, mut remaining) = (Vec::new(), vec![from], on);
-    for &to in &points[1..] {
-        while length(from, to) > remaining {
-            let part = remaining / length(from, to);
-            from = (from.0 + part * (to.0 - from.0), from.1 + part * (to.1 - from.1));
-            piece.push(from);
-            pieces.push(std::mem::replace(&mut piece, vec![from]));
-            remaining = if pieces.len() % 2 == 0 { on } else { off };
-        }
-        remaining -= length(from, to);
-        piece.push(to);
-        from = to;
-    }
-    pieces.push(piece);
-    pieces.into_iter().step_by(2).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::Axis;
 
     #[test]
-    fn dashes_are_measured_along_the_line() {
-        let corner = dashes(&[(0.0, 0.0), (2.0, 0.0), (2.0, 8.0)], 4.0, 3.0);
-        assert_eq!(
-            corner,
-            [vec![(0.0, 0.0), (2.0, 0.0), (2.0, 2.0)], vec![(2.0, 5.0), (2.0, 8.0)]]
-        );
-    }
-
-    #[test]
     fn stacked_bars_stand_on_those_before() {
         let panel = Panel::new(Axis::linear(""), Axis::linear(""))
             .series(Series::stacked("", [(0.0, 2.0), (5.0, f64::NAN)]))
             .series(Series::stacked("", [(5.0, 1.0), (0.0, 3.0)]));
-        assert_eq!(bars(&panel, 1), [([3.0, 7.0, 1.0], Some(0.0)), ([-2.0, 2.0, 5.0], Some(2.0))]);
-    }
-
-    #[test]
-    fn thinning_keeps_a_spike() {
-        let points = [(0.0, 1.0), (0.1, 2.0), (0.2, 9.0), (0.3, 2.0), (0.4, 3.0)];
-        assert_eq!(thinned(&points), [(0.0, 1.0), (0.2, 9.0), (0.4, 3.0)]);
+        let alone = Bar { left: 3.0, right: 7.0, top: 1.0, foot: Some(0.0) };
+        let on_top = Bar { left: -2.0, right: 2.0, top: 5.0, foot: Some(2.0) };
+        assert_eq!(bars(&panel, 1), [alone, on_top]);
     }
 }

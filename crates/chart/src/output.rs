@@ -27,11 +27,13 @@ pub enum OutputError {
 }
 
 impl OutputError {
+    /// The failure to write `path`.
     #[doc(hidden)]
     pub fn writing(path: &Path, cause: io::Error) -> Self {
         Self::Write { path: path.to_owned(), cause }
     }
 
+    /// The failure to render, for this reason.
     #[doc(hidden)]
     pub fn render(reason: impl ToString) -> Self {
         Self::Render(reason.to_string())
@@ -58,6 +60,7 @@ pub fn draft_of(path: &Path) -> Result<NamedTempFile, OutputError> {
         .map_err(|cause| OutputError::writing(path, cause))
 }
 
+/// Renames a draft to `path`.
 #[doc(hidden)]
 pub fn publish(draft: NamedTempFile, path: &Path) -> Result<(), OutputError> {
     draft.persist(path).map(drop).map_err(|failure| OutputError::writing(path, failure.error))

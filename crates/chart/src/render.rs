@@ -24,6 +24,25 @@ pub(super) enum Anchor {
     End,
 }
 
+impl Anchor {
+    fn position(self) -> HPos {
+        match self {
+            Self::Start => HPos::Left,
+            Self::Middle => HPos::Center,
+            Self::End => HPos::Right,
+        }
+    }
+
+    /// The share of the text's width that lies before it.
+    fn share(self) -> f64 {
+        match self {
+            Self::Start => 0.0,
+            Self::Middle => 0.5,
+            Self::End => 1.0,
+        }
+    }
+}
+
 pub(super) enum Shape {
     Line { points: Vec<Point>, colour: Colour, width: f64 },
     Dot { centre: Point, colour: Colour, radius: f64 },
@@ -66,16 +85,16 @@ fn draw<B: DrawingBackend<ErrorType: 'static>>(backend: &mut B, shape: &Shape) -
             backend.fill_polygon(corners.map(fine), &rgb(colour))?
         }
         Shape::Box { corners: [a, b], colour, opacity } => {
-            let (from, to) = ((a.0.min(b.0), a.1.min(b.1)), (a.0.max(b.0), a.1.max(b.1)));
+            let from = (a.0.min(b.0), a.1.min(b.1));
+            let to = (a.0.max(b.0), a.1.max(b.1));
             backend.draw_rect(fine(from), fine(to), &rgb(colour).mix(opacity), true)?;
         }
         Shape::Text { ref text, .. } if text.is_empty() => {}
         Shape::Text { ref text, at, size, anchor, colour, upwards } => {
-            let side = [HPos::Left, HPos::Center, HPos::Right][anchor as usize];
             let turn = if upwards { FontTransform::Rotate270 } else { FontTransform::None };
             // plotters divides a font's size by 1.24 as it writes it.
             let font = (font::FAMILY, size * FINE * 1.24).into_font().transform(turn);
-            let style = font.color(&rgb(colour)).pos(Pos::new(side, VPos::Center));
+            let style = font.color(&rgb(colour)).pos(Pos::new(anchor.position(), VPos::Center));
             backend.draw_text(text, &style, fine(at))?;
         }
     }
@@ -83,7 +102,8 @@ fn draw<B: DrawingBackend<ErrorType: 'static>>(backend: &mut B, shape: &Shape) -
 }
 
 pub(super) fn svg(page: &Page) -> Result<String, OutputError> {
-    let ((width, height), (fine_width, fine_height)) = (page.size(1.0), page.size(FINE));
+    let (width, height) = page.size(1.0);
+    let (fine_width, fine_height) = page.size(FINE);
     let mut drawn = String::new();
     let mut backend = SVGBackend::with_string(&mut drawn, (fine_width, fine_height));
     let paper = backend.draw_rect((0, 0), (fine_width as i32, fine_height as i32), &WHITE, true);
@@ -112,13 +132,15 @@ fn rasterise(backend: &mut BitMapBackend<'_>, shape: &Shape) -> Drawn {
                     .map(|(end, side)| fine((pair[end].0 - side * dy, pair[end].1 + side * dx)));
                 backend.fill_polygon(corners, &rgb(colour))?;
             }
+            // A dot rounds each joint.
             for &centre in points.iter().skip(1).rev().skip(1) {
                 draw(backend, &Shape::Dot { centre, colour, radius })?;
             }
         }
         Shape::Text { ref text, at, size, anchor, colour, upwards } => {
-            let back = (font::width(text, size * FINE) * [0.0, 0.5, 1.0][anchor as usize]) as i32;
-            let ((x, y), mut result) = (fine(at), Ok(()));
+            let back = (font::width(text, size * FINE) * anchor.share()) as i32;
+            let (x, y) = fine(at);
+            let mut result = Ok(());
             font::draw(text, size * FINE, |along, down, cover| {
                 let along = along - back;
                 let cell = if upwards { (x + down, y - along) } else { (x + along, y + down) };
@@ -128,7 +150,7 @@ fn rasterise(backend: &mut BitMapBackend<'_>, shape: &Shape) -> Drawn {
             });
             result?;
         }
-        _ => draw(backend, shape)?,
+        Shape::Dot { .. } | Shape::Triangle { .. } | Shape::Box { .. } => draw(backend, shape)?,
     }
     Ok(())
 }

@@ -15,6 +15,12 @@ pub(super) fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }
 
+/// A labelled place on an axis.
+pub(super) struct Tick {
+    pub(super) coordinate: f64,
+    pub(super) label: String,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Scale<'a> {
     pub(super) axis: &'a Axis,
@@ -28,7 +34,9 @@ impl<'a> Scale<'a> {
         let slots = (0..axis.categories.len()).flat_map(|i| [i as f64 - 0.5, i as f64 + 0.5]);
         let (low, high) = extent(coordinates.iter().copied().chain(slots)).unwrap_or((0.0, 1.0));
         let size = low.abs().max(high.abs());
-        let pad = if high - low > (1e-9 * size).max(1.0 / LARGEST) {
+        // Values that are nearly alike get a span of their own, or their ticks would be too.
+        let is_spread = high - low > (1e-9 * size).max(1.0 / LARGEST);
+        let pad = if is_spread {
             margin * (high - low)
         } else if axis.log || size < 1e3 / LARGEST {
             1.0
@@ -44,7 +52,8 @@ impl<'a> Scale<'a> {
 
     pub(super) fn widen_to(&mut self, span: f64) {
         let pad = (span - self.span()).max(0.0) / 2.0;
-        (self.low, self.high) = (self.low - pad, self.high + pad);
+        self.low -= pad;
+        self.high += pad;
     }
 
     /// How far along the axis a coordinate lies, from 0 to 1.
@@ -53,17 +62,20 @@ impl<'a> Scale<'a> {
         if self.axis.reversed { 1.0 - fraction } else { fraction }
     }
 
-    /// Coordinates and labels of round values, about `count` at the most, or of every category.
-    pub(super) fn ticks(&self, count: f64) -> Vec<(f64, String)> {
+    /// The ticks of round values, about `count` at the most, or of every category.
+    pub(super) fn ticks(&self, count: f64) -> Vec<Tick> {
         if !self.axis.categories.is_empty() {
-            return (0..).map(f64::from).zip(self.axis.categories.iter().cloned()).collect();
+            let tick =
+                |(i, name): (usize, &String)| Tick { coordinate: i as f64, label: name.clone() };
+            return self.axis.categories.iter().enumerate().map(tick).collect();
         }
         if !self.axis.log {
             return round_values(self.low, self.high, count);
         }
         if self.span() < 1.0 {
             let values = round_values(10f64.powf(self.low), 10f64.powf(self.high), count);
-            return values.into_iter().map(|(value, label)| (value.log10(), label)).collect();
+            let logarithmic = |tick: Tick| Tick { coordinate: tick.coordinate.log10(), ..tick };
+            return values.into_iter().map(logarithmic).collect();
         }
         let digits: &[i64] = if self.span() < 2.5 { &[1, 2, 5] } else { &[1] };
         let stride = (self.span() / count).ceil() as i32;
@@ -71,14 +83,17 @@ impl<'a> Scale<'a> {
         (self.low.floor() as i32..=self.high.ceil() as i32)
             .filter(|exponent| exponent % stride == 0)
             .flat_map(|exponent| digits.iter().map(move |&digit| (digit, exponent)))
-            .map(|(d, e)| ((d as f64).log10() + f64::from(e), label(d, e, plain)))
-            .filter(|(coordinate, _)| (self.low..=self.high).contains(coordinate))
+            .map(|(digit, exponent)| Tick {
+                coordinate: (digit as f64).log10() + f64::from(exponent),
+                label: label(digit, exponent, plain),
+            })
+            .filter(|tick| (self.low..=self.high).contains(&tick.coordinate))
             .collect()
     }
 }
 
 /// The multiples within a range of a step of 1, 2 or 5 times a power of ten.
-fn round_values(low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
+fn round_values(low: f64, high: f64, count: f64) -> Vec<Tick> {
     let least = (high - low) / count;
     if !least.is_normal() {
         return Vec::new();
@@ -91,7 +106,10 @@ fn round_values(low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
     let step = digit as f64 * 10f64.powi(exponent);
     let plain = (2e-3..1e6).contains(&low.abs().max(high.abs()));
     ((low / step).ceil() as i64..=(high / step).floor() as i64)
-        .map(|i| (i as f64 * step, label(i.saturating_mul(digit), exponent, plain)))
+        .map(|i| Tick {
+            coordinate: i as f64 * step,
+            label: label(i.saturating_mul(digit), exponent, plain),
+        })
         .collect()
 }
 
@@ -120,7 +138,7 @@ mod tests {
     fn labels(axis: &Axis, values: [f64; 2]) -> String {
         let coordinates = values.map(|value| axis.coordinate(value).unwrap());
         let ticks = Scale::spanning(axis, &coordinates, 0.02).ticks(5.0);
-        ticks.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" ")
+        ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
     }
 
     #[test]
