@@ -93,7 +93,7 @@ animation:
 
 # Tabulate predicted against measured noise, for docs/noise.md
 noise-table:
-    cargo run --release -p vfc-lab --example noise_table
+    cargo run --release -p vfc-noise --example noise_table
 
 # Hold the guarantee to 10,000 random circuits
 noise-soak:

@@ -1,7 +1,7 @@
 //! Any text is parsed or refused with a message. Lines after the first are values for `--input`.
 #![no_main]
 
-use vfc_lab::noise::Expression;
+use vfc_noise::Expression;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut lines = text.lines();

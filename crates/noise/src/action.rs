@@ -58,20 +58,38 @@ impl Action {
                 let sum = first.into_iter().chain(rest).reduce(|sum, x| e.add(&sum?, &x?));
                 sum.unwrap_or(Err(Error::Shape("there is no product to sum")))
             }
-            Self::Approximate(own, None) => own.apply(e, x[0], x[x.len() - 1]),
-            Self::Approximate(own, Some(numerator)) => {
-                own.apply(e, &e.add_plain(&e.mul_integer(x[0], 0)?, numerator)?, x[0])
+            Self::Approximate(approximation, None) => approximation.apply(e, x[0], x[x.len() - 1]),
+            Self::Approximate(approximation, Some(numerator)) => {
+                // The division takes two of the evaluator's values, so the plaintext joins a zero.
+                let zero = e.mul_integer(x[0], 0)?;
+                approximation.apply(e, &e.add_plain(&zero, numerator)?, x[0])
             }
         }
     }
 
     /// Whether it leaves a CKKS scale squared.
     pub(super) fn is_product(&self) -> bool {
-        matches!(self, Self::Mul | Self::MulPlain(_) | Self::Products(_))
+        match self {
+            Self::Mul | Self::MulPlain(_) | Self::Products(_) => true,
+            Self::Add
+            | Self::Sub
+            | Self::AddPlain(_)
+            | Self::SubFrom(_)
+            | Self::MulInteger(_)
+            | Self::Rotate(_)
+            | Self::Sum(_)
+            | Self::Conjugate
+            | Self::Rescale
+            | Self::Assume(..)
+            | Self::Mean(_)
+            | Self::Polynomial(_)
+            | Self::Matrix(_)
+            | Self::Approximate(..) => false,
+        }
     }
 
-    /// For one of many steps, which get one row together: the size of its result if nothing
-    /// cancelled, for operands of these sizes.
+    /// The size of its result if nothing cancelled, for operands of these sizes. That is needed
+    /// where many operations share one row; `None` if each operation has its own.
     pub(super) fn whole_size(&self, x: &[Size]) -> Option<Size> {
         let scaled = |x: Size, factor: f64| x.times(Size::number(factor));
         let terms: Vec<Size> = match self {
@@ -84,7 +102,8 @@ impl Action {
                 terms.map(|(power, &c)| scaled(power, c)).collect()
             }
             Self::Matrix(rows) => {
-                vec![scaled(x[0], rows.iter().flatten().fold(0.0, |most, c| c.abs().max(most)))]
+                let largest = rows.iter().flatten().fold(0.0, |most, c| c.abs().max(most));
+                vec![scaled(x[0], largest)]
             }
             Self::Products(plains) => {
                 let (paired, single) = x.split_at(x.len() - plains.len());
@@ -92,9 +111,20 @@ impl Action {
                     single.iter().zip(plains).map(|(&x, plain)| scaled(x, plain.magnitude()));
                 paired.chunks_exact(2).map(|x| x[0].times(x[1])).chain(rest).collect()
             }
-            _ => return None,
+            Self::Add
+            | Self::Sub
+            | Self::Mul
+            | Self::AddPlain(_)
+            | Self::SubFrom(_)
+            | Self::MulPlain(_)
+            | Self::MulInteger(_)
+            | Self::Rotate(_)
+            | Self::Sum(_)
+            | Self::Conjugate
+            | Self::Rescale
+            | Self::Assume(..) => return None,
         };
-        Some(terms.iter().fold(*terms.first().unwrap_or(&Size::INPUT), |sum, &term| sum.plus(term)))
+        Some(terms.into_iter().reduce(Size::plus).map_or(Size::INPUT, Size::cancelling))
     }
 }
 

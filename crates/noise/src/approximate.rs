@@ -47,7 +47,8 @@ fn domain(x: &[Span], used: &[bool]) -> std::result::Result<((f64, f64), Vec<f64
     if !x.iter().all(|x| x.real) {
         return Err(format!("this needs a real operand, and its own may be complex; {RESTATE}"));
     }
-    let (low, high) = match hull(x.iter().zip(used).filter(|x| *x.1).map(|x| x.0)) {
+    let in_use = x.iter().zip(used).filter_map(|(x, &used)| used.then_some(x));
+    let (low, high) = match hull(in_use) {
         None | Some((0.0, 0.0)) => (0.0, 1.0),
         Some((low, high)) if low == high => (low - low.abs() / 16.0, high + high.abs() / 16.0),
         Some(ends) => ends,
@@ -60,9 +61,11 @@ fn domain(x: &[Span], used: &[bool]) -> std::result::Result<((f64, f64), Vec<f64
 
 /// Refuses a denominator that is zero where it matters.
 pub(super) fn check_divisor(x: &[Span], y: &[Span]) -> std::result::Result<(), String> {
-    let is_fault = |(x, y): (&Span, &Span)| y.is_zero() && (x.used || y.used && !x.is_zero());
-    match x.iter().zip(y).position(is_fault) {
-        _ if y.iter().all(|y| y.is_zero()) => Err("this divides by zero".into()),
+    if y.iter().all(|y| y.is_zero()) {
+        return Err("this divides by zero".into());
+    }
+    let matters = |x: &Span, y: &Span| x.used || (y.used && !x.is_zero());
+    match x.iter().zip(y).position(|(x, y)| y.is_zero() && matters(x, y)) {
         Some(slot) => Err(format!(
             "slot {slot} divides by zero; give the denominator another value in each slot that the numerator uses"
         )),
@@ -96,17 +99,22 @@ impl Approximate {
         check_divisor(x, y)?;
         let used: Vec<bool> = x.iter().zip(y).map(|(x, y)| x.used || y.used).collect();
         let ((low, high), filler) = domain(y, &used)?;
-        let largest = x.iter().zip(y).zip(&used).filter(|x| *x.1).map(|((x, y), _)| {
-            x.magnitude() / y.low.abs().min(y.high.abs()).max(f64::MIN_POSITIVE)
+        let in_use = x.iter().zip(y).zip(&used).filter_map(|(pair, &used)| used.then_some(pair));
+        let quotients = in_use.map(|(x, y)| {
+            let least_divisor = y.low.abs().min(y.high.abs()).max(f64::MIN_POSITIVE);
+            x.magnitude() / least_divisor
         });
-        let share = tolerance / 2.0 / largest.fold(1.0, f64::max).min(1e300);
+        // A division's error is relative, so the largest quotient decides how small it must be.
+        let largest = quotients.fold(1.0, f64::max).min(1e300);
+        let share = tolerance / 2.0 / largest;
         let division =
             Division::new(low..=high, share).map_err(|error| format!("{error}; {RESTATE}"))?;
         let slot = |((x, y), shift): ((&Span, &Span), &f64)| {
             let [near, far] = [y.low, y.high].map(|end| (end + shift).recip());
-            let (low, high) =
-                (far - far.abs() * division.error(), near + near.abs() * division.error());
-            let (value, exact) = (division.value(y.value.re + shift).into(), y.exact.inv());
+            let low = far - far.abs() * division.error();
+            let high = near + near.abs() * division.error();
+            let value = division.value(y.value.re + shift).into();
+            let exact = y.exact.inv();
             x.times(Span { low, high, value, exact, ..*y })
         };
         let slots = x.iter().zip(y).zip(&filler).map(slot).collect();
@@ -148,13 +156,15 @@ impl Approximate {
         numerator: &E::Value,
         x: &E::Value,
     ) -> Result<E::Value> {
-        let plus =
-            |x: &E::Value, slots: &[Complex64]| match slots.iter().all(|z| *z == Complex64::ZERO) {
-                true => Ok(x.clone()),
-                false => e.add_plain(x, &e.params().encode_complex(slots)?),
-            };
+        let plus = |x: &E::Value, slots: &[Complex64]| {
+            if slots.iter().all(|z| *z == Complex64::ZERO) {
+                return Ok(x.clone());
+            }
+            e.add_plain(x, &e.params().encode_complex(slots)?)
+        };
         let filler: Vec<Complex64> = self.filler.iter().map(Into::into).collect();
-        let x = e.assume(&plus(x, &filler)?, self.domain.0, self.domain.1)?;
+        let (low, high) = self.domain;
+        let x = e.assume(&plus(x, &filler)?, low, high)?;
         let result = match &self.kind {
             Kind::Series(series) => series.apply(e, &x)?,
             Kind::Quotient(division) => division.apply(e, numerator, &x)?,

@@ -38,8 +38,10 @@ impl Study {
                 "the frame takes {pieces} ciphertexts, too many to list; use one that takes at most {MAX_PIECES}"
             )));
         }
-        let (circuit, task) = (SlotCircuit::new(plan)?, plan.task());
+        let circuit = SlotCircuit::new(plan)?;
+        let task = plan.task();
         self.clone().key(plan.camera_key()).run_any(|e| {
+            // The circuit encrypts the gain's entries first, and then the pixels.
             let mut entries = 0..task.inputs * task.moments().len();
             let mut outputs = circuit.run(e, frame, gain, |plain, bound, _| {
                 e.input(if entries.next().is_some() { "K" } else { "I" }, plain, bound)
@@ -67,6 +69,7 @@ fn reply_trial(plan: &Plan, frame: &Frame, gain: &Gain, seed: u64) -> Result<Tri
     };
     let mut rows: Vec<Row> =
         names.zip(pipeline.designer().noise(frame, &reply)?).map(row).collect();
+    // The denominator goes first, so that the last numerator is the result.
     rows.rotate_right(1);
     let noise = rows.last().map(|row| TYPICAL_MAGNITUDE * (row.predicted - row.measured).exp2());
     Ok(Trial { rows, noise: noise.into_iter().collect(), values: None })

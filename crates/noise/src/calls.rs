@@ -3,7 +3,7 @@
 use vfc_scheme::compute::Polynomial;
 
 use super::NoiseError;
-use super::parse::Parser;
+use super::parse::{Declared, Parser};
 use super::syntax::{Function, Operation};
 
 type Result<T> = std::result::Result<T, NoiseError>;
@@ -87,7 +87,7 @@ impl Parser<'_> {
                 let polynomial = Polynomial::new(&self.list(Self::constant)?);
                 Operation::Polynomial(x, polynomial.map_err(|error| self.text.error(start, error))?)
             }
-            _ => match self.list(Self::constant)?[..] {
+            "assume" => match self.list(Self::constant)?[..] {
                 [low, high] if low <= high => Operation::Assume(x, (low, high)),
                 _ => {
                     let problem =
@@ -95,6 +95,7 @@ impl Parser<'_> {
                     return Err(self.text.error(start, problem));
                 }
             },
+            _ => return Err(self.text.error(start, format!("`{name}` is not a function"))),
         })
     }
 
@@ -109,7 +110,9 @@ impl Parser<'_> {
 
     /// Arithmetic on numbers, which leaves no node behind.
     fn constant(&mut self) -> Result<f64> {
-        let (start, known, node) = (self.text.start(), self.nodes.len(), self.sum()?);
+        let start = self.text.start();
+        let known = self.nodes.len();
+        let node = self.sum()?;
         let value = self.nodes[node].constant.ok_or_else(|| {
             self.text.error(start, "this must be a finite number, such as -2, 0.5 or 1/6")
         })?;
@@ -119,14 +122,16 @@ impl Parser<'_> {
 
     /// The variable whose name comes next, which is a matrix everywhere in the expression.
     fn matrix(&mut self) -> Result<usize> {
-        let (start, name) = (self.text.start(), self.text.name());
+        let start = self.text.start();
+        let name = self.text.name();
         if name.is_empty() || self.names.iter().any(|(known, _)| *known == name) {
             let problem = "a matrix needs a name of its own here, as in matvec(M, x)";
             return Err(self.text.error(start, problem));
         }
-        let known = self.variables.iter().position(|&variable| variable == (name, true));
+        let matrix = Declared { name, is_matrix: true };
+        let known = self.variables.iter().position(|&variable| variable == matrix);
         Ok(known.unwrap_or_else(|| {
-            self.variables.push((name, true));
+            self.variables.push(matrix);
             self.variables.len() - 1
         }))
     }

@@ -79,8 +79,9 @@ impl Data {
     fn of_rows(rows: impl Iterator<Item = Result<Vec<Number>, String>>) -> Result<Self, String> {
         let mut data = Self { values: Vec::new(), width: None, warnings: Vec::new() };
         for row in rows {
-            let (row, is_first) = (row?, data.values.is_empty());
-            data.width = Some(row.len()).filter(|&width| is_first || data.width == Some(width));
+            let row = row?;
+            let keeps_one_width = data.values.is_empty() || data.width == Some(row.len());
+            data.width = keeps_one_width.then_some(row.len());
             data.values.extend(row);
             if data.values.len() > MAX_VALUES {
                 return Err(format!("there are over {MAX_VALUES} values"));

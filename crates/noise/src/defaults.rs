@@ -155,8 +155,9 @@ impl Expression {
     }
 
     fn margin(&self, program: &Program, notes: &[Note]) -> f64 {
-        notes[self.result].error.map_or(f64::INFINITY, |(_, size)| {
-            program.steps[program.result].guarantee.bits() + (self.tolerance * size.min(1.0)).log2()
+        notes[self.result].error.map_or(f64::INFINITY, |error| {
+            program.steps[program.result].guarantee.bits()
+                + (self.tolerance * error.size.min(1.0)).log2()
         })
     }
 

@@ -27,6 +27,9 @@ pub enum NoiseError {
     /// The study's files could not be written.
     #[error(transparent)]
     Output(#[from] vfc_chart::OutputError),
+    /// The study was asked to stop, through [`Study::until`](crate::Study::until).
+    #[error("the study was stopped")]
+    Stopped,
 }
 
 impl NoiseError {

@@ -6,7 +6,7 @@ use vfc_scheme::compute::TOLERANCE;
 
 use super::NoiseError;
 use super::data::{Data, quoted};
-use super::parse::Parser;
+use super::parse::{Declared, Parser};
 use super::syntax::{self, Node};
 use super::variable::Variable;
 
@@ -49,7 +49,7 @@ impl Expression {
         }
         let mut parser = Parser::new(text);
         let result = parser.program()?;
-        let variable = |(index, &(name, is_matrix)): (usize, &(&str, bool))| Variable {
+        let variable = |(index, &Declared { name, is_matrix })| Variable {
             name: name.into(),
             index,
             plain: is_matrix,
@@ -58,8 +58,14 @@ impl Expression {
             range: None,
         };
         let variables = parser.variables.iter().enumerate().map(variable).collect();
-        let (source, nodes, packing) = (text.into(), parser.nodes, Packing::Slots);
-        Ok(Self { source, nodes, result, variables, packing, tolerance: TOLERANCE })
+        Ok(Self {
+            source: text.into(),
+            nodes: parser.nodes,
+            result,
+            variables,
+            packing: Packing::Slots,
+            tolerance: TOLERANCE,
+        })
     }
 
     /// Gives a variable its first slots, from text like `x=1,2,3` or `z=1+2i`, or from a text, CSV
@@ -125,18 +131,17 @@ impl Expression {
     }
 
     /// Text that differs between two expressions if their studies could, whatever their spaces
-    /// and the names of their files.
+    /// and the names of their files. A sweep's fingerprint is made of it, so it must not change.
     #[doc(hidden)]
     pub fn identity(&self) -> String {
-        let (mut text, source) = (String::new(), self.source.split_whitespace());
-        text.extend(source);
+        let mut text: String = self.source.split_whitespace().collect();
         for variable in &self.variables {
             let width =
                 variable.data.as_ref().and_then(|data| data.width).filter(|_| variable.is_matrix);
             text += &serde_json::json!(["|", variable.plain, variable.range, width]).to_string();
-            text.extend(variable.given().iter().map(|x| match (x.whole(), x.complex()) {
-                (Some(x), _) => format!("{x},"),
-                (_, z) => format!("{:x}:{:x},", z.re.to_bits(), z.im.to_bits()),
+            text.extend(variable.given().iter().map(|x| match x.whole() {
+                Some(x) => format!("{x},"),
+                None => format!("{:x}:{:x},", x.real().to_bits(), x.complex().im.to_bits()),
             }));
         }
         format!("{text}|{}|{:x}", self.packing == Packing::Slots, self.tolerance.to_bits())
@@ -177,7 +182,8 @@ impl Expression {
     fn variable(&mut self, name: &str) -> Result<&mut Variable, NoiseError> {
         let names: Vec<&str> = self.variables.iter().map(|v| v.name.as_str()).collect();
         let index = names.iter().position(|&known| known == name.trim()).ok_or_else(|| {
-            let (name, names) = (name.escape_debug().to_string(), names.join(", "));
+            let name = name.escape_debug().to_string();
+            let names = names.join(", ");
             NoiseError::Setting(format!(
                 "`{name:.40}` is not among the expression's variables ({names:.80})"
             ))

@@ -1,23 +1,40 @@
 //! Noise profiles: the measured, predicted and guaranteed bits after each operation of a circuit.
 //!
 //! ```
-//! use vfc_noise::{Expression, Study};
+//! use vfc_noise::{Encryption, Expression, SchemeKind, Study};
 //!
 //! let expression = Expression::parse("a = x*y; a + rot(a, 1)")?.input("x=1,2,3")?.input("y=4,5,6")?;
-//! let params = expression.params(&Default::default())?;
-//! let profile = expression.profile(&Study::new(&params).trials(2))?;
-//! let last = profile.last();
+//! let mut choices = Encryption::default();
+//! choices.scheme = Some(SchemeKind::Bfv);
+//! let params = expression.params(&choices)?;
+//!
+//! let report = expression.report(&Study::new(&params).trials(2), 3)?;
+//! assert!(report.to_string().contains("values      14, 28, 18"));
+//! let last = report.profile.last();
 //! assert!(last.correct && last.guaranteed < last.measured);
-//! assert_eq!(profile.values().map(|v| v.reals()[..3].to_vec()), Some(vec![14.0, 28.0, 18.0]));
+//! assert!(report.profile.chart().to_svg()?.contains("noise budget"));
 //! # Ok::<(), vfc_noise::NoiseError>(())
 //! ```
 //!
-//! [`Study::run`] does the same for any circuit written against [`Evaluator`](vfc_scheme::Evaluator),
-//! and [`Study::built_in`] for those of the control loop.
+//! | Item | Job |
+//! |---|---|
+//! | [`Expression`] | A circuit as a line of text, with its inputs. It chooses its parameters around an [`Encryption`]. |
+//! | [`Study`] | How to profile. [`Study::run`] takes any circuit written against [`Evaluator`](vfc_scheme::Evaluator). |
+//! | [`Lockstep`] | The evaluator that such a circuit is given |
+//! | [`Profile`], [`Row`] | The figures for each operation, as values, CSV and charts |
+//! | [`Report`] | A profile with its warnings, as a table to print or fields to serialise |
+//!
+//! The crate knows no images or plants, unless the feature `circuits` is on. That adds
+//! `Study::built_in`, which profiles the control loop's circuits.
 
-// An expression goes through `parse` to a graph (`syntax`). `analysis` fits its approximations to
-// the slots' ranges, and `whole` finds what t must hold. `defaults` chooses parameters, `compile`
-// makes a `program`, and a `study` runs that in `lockstep`, which gives the `profile`.
+// An expression passes through these modules:
+//
+// 1. `scan`, `parse` and `calls` read it into a graph (`syntax`), and `data` reads its inputs.
+// 2. `analysis` follows the `ranges` of its `slots`, and fits an `approximate` function to them.
+//    `whole` finds what t must hold.
+// 3. `defaults` chooses parameters, and the `compiler` makes a `program` for them.
+// 4. A `study` runs that in `lockstep` under many keys, and gives each `row` its `verdict`.
+// 5. The `profile` is shown by `report` and `charts`.
 
 mod action;
 mod analysis;
@@ -28,15 +45,19 @@ mod calls;
 mod candidates;
 mod charts;
 mod compile;
+mod compiler;
 mod data;
 mod defaults;
 mod error;
 mod expression;
+mod lists;
 mod lockstep;
 mod number;
+mod operands;
 mod parse;
 mod profile;
 mod program;
+mod ranges;
 mod report;
 mod row;
 mod scan;
@@ -59,3 +80,4 @@ pub use profile::Profile;
 pub use report::{Report, Slot};
 pub use row::Row;
 pub use study::Study;
+pub use vfc_settings::{Encryption, SchemeKind};

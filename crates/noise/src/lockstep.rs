@@ -9,7 +9,7 @@ use vfc_scheme::{
 };
 
 use super::Row;
-use super::verdict::{self, Size};
+use super::verdict::{self, ApproximationError, Size};
 
 /// The [`Evaluator`] that a [`Study`](super::Study) hands to a circuit. It runs each operation on
 /// ciphertexts (past every limit), on plaintexts and on the noise model, and logs a row for it.
@@ -73,8 +73,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Lockstep {
     pub(super) fn rehearsal(params: &Params, kind: KeyKind) -> Self {
-        let (clear, dry) = (Clear::new(params), DryRun::new(params).unchecked());
-        Self { clear, dry, model: Predictor::new(params), kind, keys: None, rows: Mutex::default() }
+        Self {
+            clear: Clear::new(params),
+            dry: DryRun::new(params).unchecked(),
+            model: Predictor::new(params),
+            kind,
+            keys: None,
+            rows: Mutex::default(),
+        }
     }
 
     /// An evaluator with fresh keys for all that this one has done.
@@ -115,15 +121,12 @@ impl Lockstep {
             None => keys.secret.encrypt_unchecked(plain, bound, &mut lock(&keys.random)),
         };
         let fresh = self.model.input(plain, bound, self.kind)?;
-        let (guarantee, cipher) =
-            (fresh.guarantee().clone(), self.keys.as_ref().map(encrypt).transpose()?);
+        let guarantee = fresh.guarantee().clone();
+        let cipher = self.keys.as_ref().map(encrypt).transpose()?;
+        // The model runs in the rehearsal alone, since it gives the same under every key.
         let prediction = cipher.is_none().then_some(fresh);
-        self.log(
-            name.into(),
-            &[],
-            Size::INPUT,
-            Views { truth: plain.clone(), guarantee, prediction, cipher },
-        )
+        let views = Views { truth: plain.clone(), guarantee, prediction, cipher };
+        self.log(name.into(), &[], Size::INPUT, views)
     }
 
     /// Renames the row of `x`, which otherwise spells out the operation.
@@ -138,14 +141,20 @@ impl Lockstep {
     }
 
     /// Replaces what the bounds say of the rows from `first` on with what is known: the last
-    /// reaches the magnitude `wrap` and wraps, or none does. It may also have an `approximation`
-    /// error, beside exact values of some size.
-    pub(super) fn know(&self, first: usize, wrap: Option<f64>, approximation: Option<(f64, f64)>) {
+    /// reaches the magnitude `wrap` and wraps, or none does. It may also have an `approximation`.
+    pub(super) fn know(
+        &self,
+        first: usize,
+        wrap: Option<f64>,
+        approximation: Option<ApproximationError>,
+    ) {
         let mut rows = lock(&self.rows);
         rows[first..].iter_mut().for_each(|row| row.set_overflow(None));
         if let Some(last) = rows.last_mut() {
             last.set_overflow(wrap.map(|magnitude| verdict::overflow(self.params(), magnitude)));
-            approximation.into_iter().for_each(|(error, size)| last.set_approximation(error, size));
+            if let Some(approximation) = approximation {
+                last.set_approximation(approximation);
+            }
         }
     }
 
@@ -161,7 +170,8 @@ impl Lockstep {
         size: Size,
         views: ValueViews,
     ) -> Result<Traced> {
-        let (guarantee, size) = (&views.guarantee, size.of(&views.truth));
+        let guarantee = &views.guarantee;
+        let size = size.of(&views.truth);
         let predicted = views.prediction.as_ref().map_or(f64::NAN, Prediction::bits);
         let mut row = Row::new(expr, f64::NAN, predicted, guarantee.bits());
         if let (Some(keys), Some(cipher)) = (&self.keys, &views.cipher) {
@@ -172,10 +182,10 @@ impl Lockstep {
         let mut rows = lock(&self.rows);
         let before = operands.iter().filter_map(|&i| rows.get(i)).map(|row| row.measured);
         row.cost = before.reduce(f64::min).map(|before| before - row.measured);
-        (row.level, row.shares) =
-            (guarantee.level(), views.prediction.as_ref().map(Prediction::shares));
-        (row.needed, row.fits) =
-            (verdict::needed_bits(self.params(), size), verdict::fits(guarantee, size));
+        row.level = guarantee.level();
+        row.shares = views.prediction.as_ref().map(Prediction::shares);
+        row.needed = verdict::needed_bits(self.params(), size);
+        row.fits = verdict::fits(guarantee, size);
         row.headroom = Some(guarantee.headroom_bits()).filter(|bits| bits.is_finite());
         row.set_overflow(verdict::possible_overflow(guarantee));
         rows.push(row);

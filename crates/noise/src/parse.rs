@@ -24,31 +24,45 @@ pub(super) struct Parser<'s> {
     /// Variables and bindings, each with its node.
     pub(super) names: Vec<(&'s str, usize)>,
     pub(super) nodes: Vec<Node>,
-    /// Each variable, and whether it is a matrix.
-    pub(super) variables: Vec<(&'s str, bool)>,
+    pub(super) variables: Vec<Declared<'s>>,
+}
+
+/// A variable, as its first use declares it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Declared<'s> {
+    pub(super) name: &'s str,
+    pub(super) is_matrix: bool,
 }
 
 impl<'s> Parser<'s> {
     pub(super) fn new(source: &'s str) -> Self {
-        let (names, nodes, variables) = Default::default();
-        Self { text: Scanner { source, position: 0 }, nesting: 0, names, nodes, variables }
+        Self {
+            text: Scanner { source, position: 0 },
+            nesting: 0,
+            names: Vec::new(),
+            nodes: Vec::new(),
+            variables: Vec::new(),
+        }
     }
 
     /// Parses the whole text, and returns the result's node.
     pub(super) fn program(&mut self) -> Result<usize> {
         loop {
-            let (start, name) = (self.text.start(), self.text.name());
+            let start = self.text.start();
+            let name = self.text.name();
             if name.is_empty() || !self.text.eat('=') {
                 self.text.position = start;
                 break;
             }
             if RESERVED.contains(&name) {
-                return Err(self
-                    .text
-                    .error(start, format!("`{name}` is a function; bind another name")));
+                let problem = format!("`{name}` is a function; bind another name");
+                return Err(self.text.error(start, problem));
             }
-            let (known, value) = (self.nodes.len(), self.sum()?);
-            if value >= known && !matches!(self.nodes[value].operation, Operation::Variable(_)) {
+            let known = self.nodes.len();
+            let value = self.sum()?;
+            // The binding names its row, unless that row is an input's or an earlier one.
+            let is_variable = matches!(self.nodes[value].operation, Operation::Variable(_));
+            if value >= known && !is_variable {
                 self.nodes[value].text = self.text.since(start);
             }
             self.names.push((name, value));
@@ -64,7 +78,8 @@ impl<'s> Parser<'s> {
     }
 
     pub(super) fn sum(&mut self) -> Result<usize> {
-        let (start, mut left) = (self.text.start(), self.product()?);
+        let start = self.text.start();
+        let mut left = self.product()?;
         loop {
             let offset = self.text.start();
             let operation = match () {
@@ -78,7 +93,8 @@ impl<'s> Parser<'s> {
     }
 
     fn product(&mut self) -> Result<usize> {
-        let (start, mut left) = (self.text.start(), self.signed()?);
+        let start = self.text.start();
+        let mut left = self.signed()?;
         loop {
             let offset = self.text.start();
             let operation = match () {
@@ -93,10 +109,10 @@ impl<'s> Parser<'s> {
 
     /// Every recursion passes through here, so this is where nesting is counted.
     fn signed(&mut self) -> Result<usize> {
-        let (start, limit) = (self.text.start(), MAX_NESTING);
-        if self.nesting > limit {
+        let start = self.text.start();
+        if self.nesting > MAX_NESTING {
             let problem = format!(
-                "this is nested more than {limit} deep; name its parts, as in `a = x*y; a + a`"
+                "this is nested more than {MAX_NESTING} deep; name its parts, as in `a = x*y; a + a`"
             );
             return Err(self.text.error(start, problem));
         }
@@ -115,16 +131,17 @@ impl<'s> Parser<'s> {
 
     /// Squares and multiplies from the low bit up, which takes the least depth.
     fn power(&mut self) -> Result<usize> {
-        let (start, mut square) = (self.text.start(), self.atom()?);
-        let (base, offset) = (self.text.since(start), self.text.start());
+        let start = self.text.start();
+        let mut square = self.atom()?;
+        let base = self.text.since(start);
+        let offset = self.text.start();
         if !self.text.eat('^') {
             return Ok(square);
         }
         let exponent = self.text.whole("a power", 0, MAX_EXPONENT.into())?;
         if self.text.rest().starts_with('^') {
-            return Err(self
-                .text
-                .error(self.text.start(), "a power of a power needs brackets, as in (x^2)^3"));
+            let problem = "a power of a power needs brackets, as in (x^2)^3";
+            return Err(self.text.error(self.text.start(), problem));
         }
         let mut total = None;
         for bit in (0..63).map(|log| 1 << log).take_while(|&bit| bit <= exponent) {
@@ -132,14 +149,20 @@ impl<'s> Parser<'s> {
                 square =
                     self.push(Operation::Mul(square, square), format!("{base}^{bit}"), offset)?;
             }
-            let text = format!("{base}^{}", exponent % (2 * bit));
-            total = match total {
-                _ if exponent & bit == 0 => total,
-                Some(low) => Some(self.push(Operation::Mul(square, low), text, offset)?),
-                None => Some(square),
-            };
+            if exponent & bit != 0 {
+                let text = format!("{base}^{}", exponent % (2 * bit));
+                total = Some(match total {
+                    Some(lower_bits) => {
+                        self.push(Operation::Mul(square, lower_bits), text, offset)?
+                    }
+                    None => square,
+                });
+            }
         }
-        total.map_or_else(|| self.push(Operation::Number(Number::Whole(1)), "1".into(), offset), Ok)
+        match total {
+            Some(node) => Ok(node),
+            None => self.push(Operation::Number(Number::Whole(1)), "1".into(), offset),
+        }
     }
 
     fn atom(&mut self) -> Result<usize> {
@@ -164,13 +187,12 @@ impl<'s> Parser<'s> {
         if let Some(&(_, node)) = self.names.iter().rfind(|(known, _)| *known == name) {
             return Ok(node);
         }
-        if self.variables.contains(&(name, true)) {
-            return Err(self
-                .text
-                .error(start, format!("`{name}` is a matrix; only matvec takes it")));
+        if self.variables.contains(&Declared { name, is_matrix: true }) {
+            let problem = format!("`{name}` is a matrix; only matvec takes it");
+            return Err(self.text.error(start, problem));
         }
         let node = self.push(Operation::Variable(self.variables.len()), name.into(), start)?;
-        self.variables.push((name, false));
+        self.variables.push(Declared { name, is_matrix: false });
         self.names.push((name, node));
         Ok(node)
     }
@@ -181,17 +203,17 @@ impl<'s> Parser<'s> {
         text: String,
         offset: usize,
     ) -> Result<usize> {
-        let limit = MAX_OPERATIONS;
-        if self.nodes.len() == limit {
-            return Err(self
-                .text
-                .error(offset, format!("there are more than {limit} operations; profile a part")));
+        if self.nodes.len() == MAX_OPERATIONS {
+            let problem =
+                format!("there are more than {MAX_OPERATIONS} operations; profile a part");
+            return Err(self.text.error(offset, problem));
         }
         let constant = self.fold(&operation).filter(|x| x.is_finite());
         self.nodes.push(Node { operation, text, offset, constant });
         Ok(self.nodes.len() - 1)
     }
 
+    /// Its value, if it is arithmetic on numbers alone.
     fn fold(&self, operation: &Operation) -> Option<f64> {
         let value = |node: usize| self.nodes[node].constant;
         Some(match *operation {
@@ -201,7 +223,17 @@ impl<'s> Parser<'s> {
             Operation::Mul(x, y) => value(x)? * value(y)?,
             Operation::Div(x, y) => value(x)? / value(y)?,
             Operation::Neg(x) => -value(x)?,
-            _ => return None,
+            Operation::Variable(_)
+            | Operation::Rotate(..)
+            | Operation::Sum(..)
+            | Operation::Mean(..)
+            | Operation::Conjugate(_)
+            | Operation::Rescale(_)
+            | Operation::Function(..)
+            | Operation::Polynomial(..)
+            | Operation::Products(_)
+            | Operation::Matrix { .. }
+            | Operation::Assume(..) => return None,
         })
     }
 }

@@ -41,7 +41,8 @@ impl Profile {
 
     pub(super) fn add(&mut self, trial: Trial) {
         if self.trials == 0 {
-            (self.rows, self.values) = (trial.rows.clone(), trial.values);
+            self.rows = trial.rows.clone();
+            self.values = trial.values;
         }
         self.trials += 1;
         let mean = |old: f64, new: f64| old + (new - old) / self.trials as f64;
@@ -82,11 +83,11 @@ impl Profile {
     pub fn warning(&self) -> Option<String> {
         let name = |i: usize| format!("row {} (`{}`)", i + 1, shortened(&self.rows[i].expr, 60));
         let failed = self.rows.iter().position(|row| !row.correct);
-        let wrap = self.rows[..failed.unwrap_or(self.rows.len())].iter().enumerate().find_map(
-            |(i, row)| {
-                Some(format!("{} is right only modulo t: {}", name(i), row.overflow.as_ref()?))
-            },
-        );
+        let right_rows = &self.rows[..failed.unwrap_or(self.rows.len())];
+        let wrap = right_rows.iter().enumerate().find_map(|(i, row)| {
+            let overflow = row.overflow.as_ref()?;
+            Some(format!("{} is right only modulo t: {overflow}", name(i)))
+        });
         let failure = failed.map(|i| {
             let cause =
                 self.rows[i].failure.as_deref().unwrap_or("its noise is too large; enlarge Q");
@@ -133,7 +134,10 @@ impl Profile {
     /// As for [`to_csv`](Self::to_csv).
     pub fn sources_to_csv(&self) -> Result<Vec<u8>, OutputError> {
         let columns = Shares::default().named().map(|(name, _)| name);
-        self.csv(columns, |row| row.shares.map_or([None; 4], |x| x.named().map(|x| Some(x.1))))
+        self.csv(columns, |row| match row.shares {
+            Some(shares) => shares.named().map(|(_, share)| Some(share)),
+            None => [None; 4],
+        })
     }
 
     fn csv<T: Serialize>(

@@ -6,14 +6,14 @@ use super::action::Action;
 use super::analysis::Note;
 use super::{Lockstep, Traced};
 
-pub(super) enum Source {
+pub(super) enum StepKind {
     Encrypt(Plaintext, Bound),
     /// An action on earlier steps.
     Compute(Action, Vec<usize>),
 }
 
-pub(super) struct Step {
-    pub(super) source: Source,
+pub(super) struct ProgramStep {
+    pub(super) kind: StepKind,
     pub(super) text: String,
     /// The node of the expression that this step serves.
     pub(super) node: usize,
@@ -23,13 +23,16 @@ pub(super) struct Step {
 }
 
 pub(super) struct Program {
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<ProgramStep>,
     pub(super) result: usize,
 }
 
-impl Step {
+impl ProgramStep {
     fn operands(&self) -> &[usize] {
-        if let Source::Compute(_, operands) = &self.source { operands } else { &[] }
+        match &self.kind {
+            StepKind::Encrypt(..) => &[],
+            StepKind::Compute(_, operands) => operands,
+        }
     }
 }
 
@@ -52,11 +55,11 @@ impl Program {
         let mut values: Vec<Option<Traced>> = Vec::new();
         for (i, step) in self.steps.iter().enumerate() {
             let x: Vec<_> = step.operands().iter().flat_map(|&x| &values[x]).collect();
-            let (first_row, sizes): (_, Vec<_>) =
-                (e.rows_so_far(), x.iter().map(|x| x.size).collect());
-            let value = match &step.source {
-                Source::Encrypt(plain, bound) => e.input("", plain, *bound)?,
-                Source::Compute(action, _) => match action.whole_size(&sizes) {
+            let sizes: Vec<_> = x.iter().map(|x| x.size).collect();
+            let first_row = e.rows_so_far();
+            let value = match &step.kind {
+                StepKind::Encrypt(plain, bound) => e.input("", plain, *bound)?,
+                StepKind::Compute(action, _) => match action.whole_size(&sizes) {
                     Some(size) => e.call_sized("", action, &x, size)?,
                     None => action.apply(e, &x)?,
                 },
@@ -65,8 +68,10 @@ impl Program {
             e.know(first_row, wraps[step.node], notes[step.node].error);
             values.push(Some(value));
             // Ciphertexts are large, so each goes after its last use.
-            for &x in step.operands().iter().chain([&i]).filter(|&&x| x != self.result) {
-                if !self.steps[i + 1..].iter().any(|later| later.operands().contains(&x)) {
+            for &x in step.operands().iter().chain([&i]) {
+                let is_used_later =
+                    self.steps[i + 1..].iter().any(|later| later.operands().contains(&x));
+                if !is_used_later && x != self.result {
                     values[x] = None;
                 }
             }

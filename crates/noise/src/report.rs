@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 
 use serde::Serialize;
-use vfc_scheme::{KeyKind, Plaintext, Shares};
+use vfc_scheme::{KeyKind, KnownScheme, Plaintext, Shares};
 use vfc_settings::ParamsSummary;
 
 use super::row::shortened;
@@ -53,6 +53,7 @@ pub enum Slot {
 }
 
 impl Report {
+    /// The report of a study under this `key`, with `show` of the result's slots.
     #[doc(hidden)]
     pub fn new(
         profile: Profile,
@@ -60,27 +61,18 @@ impl Report {
         (show, is_complex): (usize, bool),
         files: &[PathBuf],
     ) -> Self {
-        let bits = profile.params().security_bits();
-        let weak = if profile.params().distributions().is_upper_bound() {
-            Some(format!("with a sparse secret, {bits:.0} bits of security is only an upper bound"))
-        } else {
-            (bits < 127.5).then(|| format!("these parameters have only {bits:.0} bits of security"))
-        };
+        let mut warnings = Vec::from_iter(weakness(&profile));
+        warnings.extend_from_slice(profile.surprises());
+        warnings.extend(profile.warning());
+        let values = profile.values().map(|plain| first_slots(plain, show, is_complex));
         Self {
             params: ParamsSummary::of(profile.params()),
             key: key.name(),
             trials: profile.trials(),
             rows: profile.rows().to_vec(),
-            values: profile
-                .values()
-                .map(|plain| first_slots(plain, show, is_complex))
-                .unwrap_or_default(),
+            values: values.unwrap_or_default(),
             files: files.iter().map(|path| path.display().to_string()).collect(),
-            warnings: weak
-                .into_iter()
-                .chain(profile.surprises().to_vec())
-                .chain(profile.warning())
-                .collect(),
+            warnings,
             profile,
         }
     }
@@ -98,23 +90,24 @@ impl Report {
         let hidden = TABLE_ROWS / 2..self.rows.len().saturating_sub(TABLE_ROWS / 2);
         for (i, row) in self.rows.iter().enumerate() {
             if !hidden.contains(&i) {
-                writeln!(
-                    f,
-                    "{:>5}  {:width$}  {}",
-                    i + 1,
-                    shortened(&row.expr, width),
-                    cells(row)
-                )?;
+                let operation = shortened(&row.expr, width);
+                writeln!(f, "{:>5}  {operation:width$}  {}", i + 1, cells(row))?;
             } else if i == hidden.start {
-                writeln!(
-                    f,
-                    "{:>5}  {} more rows; --json and --out have them all",
-                    "…",
-                    hidden.len()
-                )?;
+                let count = hidden.len();
+                writeln!(f, "{:>5}  {count} more rows; --json and --out have them all", "…")?;
             }
         }
         Ok(())
+    }
+}
+
+/// Says that the parameters may have under 128 bits of security, if they may.
+fn weakness(profile: &Profile) -> Option<String> {
+    let bits = profile.params().security_bits();
+    if profile.params().distributions().is_upper_bound() {
+        Some(format!("with a sparse secret, {bits:.0} bits of security is only an upper bound"))
+    } else {
+        (bits < 127.5).then(|| format!("these parameters have only {bits:.0} bits of security"))
     }
 }
 
@@ -130,9 +123,9 @@ fn first_slots(plain: &Plaintext, count: usize, is_complex: bool) -> Vec<Slot> {
 
 fn figures(row: &Row) -> String {
     let Row { measured, predicted, guaranteed, .. } = row;
-    let cost = row
-        .cost
-        .map_or(String::new(), |cost| format!("{:.2}", (cost * 100.0).round() / 100.0 + 0.0));
+    // Adding zero turns −0 into 0, so that a gain too small to show has no sign.
+    let rounded = |cost: f64| (cost * 100.0).round() / 100.0 + 0.0;
+    let cost = row.cost.map_or(String::new(), |cost| format!("{:.2}", rounded(cost)));
     let verdict = match (row.correct, row.wraps) {
         (false, _) => "NO",
         (true, true) => "MOD t",
@@ -157,21 +150,17 @@ fn field(f: &mut Formatter<'_>, label: &str, value: impl Display) -> fmt::Result
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { trials, key, .. } = self;
-        let bfv = self.profile.params().plain_modulus().is_some();
-        let figure = if bfv { "noise budget" } else { "the worst slot's precision" };
+        let figure = match self.profile.params().kind().known() {
+            KnownScheme::Bfv => "noise budget",
+            KnownScheme::Ckks => "the worst slot's precision",
+        };
+        let figures_line = format!("{figure} in bits, over {trials} trial(s) with the {key} key");
         field(f, "parameters", self.profile.params())?;
-        field(
-            f,
-            "figures",
-            format_args!("{figure} in bits, over {trials} trial(s) with the {key} key"),
-        )?;
+        field(f, "figures", figures_line)?;
         let approximates = self.rows.iter().any(|row| row.approximation.is_some());
         let last = if approximates { "  approximation" } else { "" };
-        self.table(
-            f,
-            &format!("measured  predicted  guaranteed    cost  decrypts{last}"),
-            figures,
-        )?;
+        let heading = format!("measured  predicted  guaranteed    cost  decrypts{last}");
+        self.table(f, &heading, figures)?;
         if self.profile.has_sources() {
             writeln!(f)?;
             field(f, "sources", "shares of the predicted variance, by where the noise entered")?;
@@ -179,11 +168,8 @@ impl Display for Report {
         }
         writeln!(f)?;
         if !self.values.is_empty() {
-            field(
-                f,
-                "values",
-                self.values.iter().map(Slot::to_string).collect::<Vec<_>>().join(", "),
-            )?;
+            let values: Vec<String> = self.values.iter().map(Slot::to_string).collect();
+            field(f, "values", values.join(", "))?;
         }
         self.files.iter().try_for_each(|file| field(f, "wrote", file))
     }
@@ -196,13 +182,8 @@ impl Display for Slot {
             Self::Real(x) if x.abs() < 1e9 => write!(f, "{x:.6}"),
             Self::Real(x) => write!(f, "{x:.6e}"),
             Self::Complex(re, im) => {
-                write!(
-                    f,
-                    "{}{}{}i",
-                    Self::Real(re),
-                    if im < 0.0 { '-' } else { '+' },
-                    Self::Real(im.abs())
-                )
+                let sign = if im < 0.0 { '-' } else { '+' };
+                write!(f, "{}{sign}{}i", Self::Real(re), Self::Real(im.abs()))
             }
         }
     }

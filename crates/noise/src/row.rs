@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 use vfc_scheme::Shares;
 
-use super::verdict::COARSEST;
+use super::verdict::{ApproximationError, COARSEST};
 
 /// One operation. Figures are in bits: BFV's noise budget, or the precision of CKKS's worst slot.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -64,14 +64,13 @@ fn by_name<S: Serializer>(shares: &Option<Shares>, out: S) -> Result<S::Ok, S::E
 
 impl Row {
     pub(super) fn new(expr: String, measured: f64, predicted: f64, guaranteed: f64) -> Self {
-        let (cost, correct) = (None, measured > 0.0);
         Self {
             expr,
             measured,
             predicted,
             guaranteed,
-            cost,
-            correct,
+            cost: None,
+            correct: measured > 0.0,
             worst: measured,
             level: 0,
             headroom: None,
@@ -91,10 +90,12 @@ impl Row {
         format!("{}{}", if formula { "'" } else { "" }, self.expr)
     }
 
-    /// Counts the `error` of approximations against exact values of this `size`, beside the noise.
-    pub(super) fn set_approximation(&mut self, error: f64, size: f64) {
+    /// Counts the error of approximations, which leaves the noise less room.
+    pub(super) fn set_approximation(&mut self, approximation: ApproximationError) {
+        let ApproximationError { largest: error, size } = approximation;
         self.approximation = Some(error);
-        self.needed = self.needed.max(-(COARSEST * size - error).max(0.0).log2());
+        let room_for_noise = (COARSEST * size - error).max(0.0);
+        self.needed = self.needed.max(-room_for_noise.log2());
         if self.correct && self.measured <= self.needed {
             self.correct = false;
             self.failure = Some(format!(
@@ -106,7 +107,8 @@ impl Row {
     }
 
     pub(super) fn set_overflow(&mut self, overflow: Option<String>) {
-        (self.wraps, self.overflow) = (overflow.is_some(), overflow);
+        self.wraps = overflow.is_some();
+        self.overflow = overflow;
     }
 }
 

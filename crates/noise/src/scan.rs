@@ -13,20 +13,19 @@ pub(super) struct Scanner<'s> {
 
 impl<'s> Scanner<'s> {
     pub(super) fn whole(&mut self, what: &str, low: i64, high: i64) -> Result<i64> {
-        let (start, sign) = (self.start(), if !self.eat('+') && self.eat('-') { -1 } else { 1 });
-        match self.number() {
-            Some(Number::Whole(x)) if (low..=high).contains(&(sign * x)) => Ok(sign * x),
-            _ => {
-                Err(self
-                    .error(start, format!("{what} must be a whole number from {low} to {high}")))
-            }
-        }
+        let start = self.start();
+        let is_negative = !self.eat('+') && self.eat('-');
+        let value = self.number().and_then(Number::whole).map(|x| if is_negative { -x } else { x });
+        value.filter(|x| (low..=high).contains(x)).ok_or_else(|| {
+            self.error(start, format!("{what} must be a whole number from {low} to {high}"))
+        })
     }
 
     pub(super) fn number(&mut self) -> Option<Number> {
         let digits =
             |text: &str| text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
-        let (rest, mut end) = (self.rest(), digits(self.rest()));
+        let rest = self.rest();
+        let mut end = digits(rest);
         if let Some(exponent) = rest[end..].strip_prefix(['e', 'E']) {
             let sign = usize::from(exponent.starts_with(['+', '-']));
             end += 1 + sign + digits(&exponent[sign..]);

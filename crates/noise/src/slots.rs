@@ -1,6 +1,6 @@
 //! An expression evaluated slot by slot on something other than plaintexts.
 
-use vfc_scheme::Packing;
+use vfc_scheme::{KnownScheme, Packing, SchemeKind};
 
 use super::number::Number;
 use super::syntax::{Node, Operation};
@@ -33,6 +33,8 @@ pub(super) trait Cell: Copy {
 /// Slots in rows, one for CKKS and two for BFV, or else coefficients.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Layout {
+    pub(super) scheme: SchemeKind,
+    /// The slots in a row, around which a rotation turns.
     pub(super) row: usize,
     pub(super) slots: usize,
     pub(super) packing: Packing,
@@ -42,25 +44,30 @@ fn zip<T: Copy>(x: &[T], y: &[T], f: impl Fn(T, T) -> T) -> Vec<T> {
     x.iter().zip(y).map(|(&x, &y)| f(x, y)).collect()
 }
 
+/// Σ cₖ·xᵏ. An even power is a square, whose range is tighter than a product's. `powers` is scratch.
 fn polynomial<T: Cell>(coefficients: &[f64], x: T, powers: &mut Vec<T>) -> T {
     powers.clear();
-    coefficients.iter().enumerate().fold(T::real(0.0), |sum, (k, &c)| {
-        powers.push(match k {
+    let mut sum = T::real(0.0);
+    for (k, &c) in coefficients.iter().enumerate() {
+        let power = match k {
             0 => T::real(1.0),
             _ if k.is_multiple_of(2) => powers[k / 2].squared(),
             _ => powers[k - 1].times(x),
-        });
-        sum.plus(powers[k].times(T::real(c)))
-    })
+        };
+        powers.push(power);
+        sum = sum.plus(power.times(T::real(c)));
+    }
+    sum
 }
 
 impl Layout {
-    pub(super) fn new(degree: usize, is_ckks: bool, packing: Packing) -> Self {
-        Self { row: degree / 2, slots: if is_ckks { degree / 2 } else { degree }, packing }
-    }
-
-    pub(super) fn is_ckks(self) -> bool {
-        self.row == self.slots
+    pub(super) fn new(degree: usize, scheme: SchemeKind, packing: Packing) -> Self {
+        let row = degree / 2;
+        let slots = match scheme.known() {
+            KnownScheme::Bfv => degree,
+            KnownScheme::Ckks => row,
+        };
+        Self { scheme, row, slots, packing }
     }
 
     /// These cells, and then zeros.
@@ -69,7 +76,8 @@ impl Layout {
     }
 
     fn rotate<T: Copy>(self, x: &[T], step: i64) -> Vec<T> {
-        let (mut turned, step) = (x.to_vec(), step.rem_euclid(self.row as i64) as usize);
+        let step = step.rem_euclid(self.row as i64) as usize;
+        let mut turned = x.to_vec();
         turned.chunks_exact_mut(self.row).for_each(|row| row.rotate_left(step));
         turned
     }
@@ -81,7 +89,7 @@ impl Layout {
 
     /// Each slot plus the `length` − 1 that follow it.
     fn windows<T: Cell>(self, x: &[T], length: usize) -> Vec<T> {
-        let (length, half) = (length.min(self.slots), length.min(self.slots) / 2);
+        let length = length.min(self.slots);
         if length > self.row {
             let rest = self.conjugate(&self.windows(x, length - self.row));
             return zip(&self.windows(x, self.row), &rest, T::plus);
@@ -89,6 +97,7 @@ impl Layout {
         if length == 1 {
             return x.to_vec();
         }
+        let half = length / 2;
         let first = self.windows(x, half);
         let even = zip(&first, &self.rotate(&first, half as i64), T::plus);
         if length == 2 * half {
@@ -106,12 +115,15 @@ impl Layout {
         let terms = |x: &[T]| -> Vec<(usize, T)> {
             x.iter().copied().enumerate().filter(|(_, x)| !x.is_zero()).collect()
         };
-        let (mut sums, others) = (self.padded([]), terms(y));
+        let others = terms(y);
+        let mut sums = self.padded([]);
         for (i, x) in terms(x) {
             for &(j, y) in &others {
-                let (place, term) =
-                    if i + j < self.slots { (i + j, x) } else { (i + j - self.slots, x.negated()) };
-                sums[place] = term.times(y).plus(sums[place]);
+                // X^N is −1, so a power past N comes round with the other sign.
+                let comes_round = i + j >= self.slots;
+                let factor = if comes_round { x.negated() } else { x };
+                let place = if comes_round { i + j - self.slots } else { i + j };
+                sums[place] = factor.times(y).plus(sums[place]);
             }
         }
         sums

@@ -38,17 +38,20 @@ impl Span {
 
     /// The variable's own slots, which hold these `numbers`.
     pub(super) fn of(variable: &Variable, numbers: Vec<Number>) -> impl Iterator<Item = Self> {
-        let (real, most, plain) = (!variable.is_complex(), variable.magnitude(), variable.plain);
-        let (low, high) = if real { variable.ends() } else { (-most, most) };
+        let real = !variable.is_complex();
+        let radius = variable.magnitude();
+        let (low, high) = if real { variable.ends() } else { (-radius, radius) };
+        let is_public = variable.plain;
         let known = numbers.into_iter().map(|x| Self::public(x.complex(), true));
-        known.map(move |x| if plain { x } else { Self { low, high, real, ..x } })
+        known.map(move |x| if is_public { x } else { Self { low, high, real, ..x } })
     }
 
     pub(super) fn magnitude(self) -> f64 {
         self.low.abs().max(self.high.abs())
     }
 
-    fn with(
+    /// `f` of two slots. It lies in `interval` if both are real, and otherwise within `radius`.
+    fn combined(
         self,
         other: Self,
         interval: (f64, f64),
@@ -57,9 +60,15 @@ impl Span {
     ) -> Self {
         let real = self.real && other.real;
         let (low, high) = if real { interval } else { (-radius, radius) };
-        let (value, exact) = (f(self.value, other.value), f(self.exact, other.exact));
-        let used = self.used || other.used;
-        Self { low, high, real, used, is_given: self.is_given || other.is_given, value, exact }
+        Self {
+            low,
+            high,
+            real,
+            used: self.used || other.used,
+            is_given: self.is_given || other.is_given,
+            value: f(self.value, other.value),
+            exact: f(self.exact, other.exact),
+        }
     }
 }
 
@@ -70,7 +79,7 @@ impl Cell for Span {
 
     fn plus(self, other: Self) -> Self {
         let interval = (self.low + other.low, self.high + other.high);
-        self.with(other, interval, self.magnitude() + other.magnitude(), |x, y| x + y)
+        self.combined(other, interval, self.magnitude() + other.magnitude(), |x, y| x + y)
     }
 
     /// A public zero masks the slot.
@@ -81,7 +90,7 @@ impl Cell for Span {
         let ends = [self.low, self.high].map(|x| [x * other.low, x * other.high]);
         let ends = || ends.into_iter().flatten();
         let interval = (ends().fold(f64::MAX, f64::min), ends().fold(f64::MIN, f64::max));
-        self.with(other, interval, self.magnitude() * other.magnitude(), |x, y| x * y)
+        self.combined(other, interval, self.magnitude() * other.magnitude(), |x, y| x * y)
     }
 
     fn is_zero(self) -> bool {
@@ -89,8 +98,9 @@ impl Cell for Span {
     }
 
     fn squared(self) -> Self {
-        let (least, most) = (self.low.max(-self.high).max(0.0), self.magnitude());
-        self.with(self, (least * least, most * most), most * most, |x, y| x * y)
+        let least = self.low.max(-self.high).max(0.0);
+        let most = self.magnitude();
+        self.combined(self, (least * least, most * most), most * most, |x, y| x * y)
     }
 
     fn conjugated(self) -> Self {

@@ -9,6 +9,8 @@ use super::profile::Trial;
 use super::{Lockstep, NoiseError, Profile, Traced};
 
 const MAX_KEY_BYTES: usize = 4 << 30;
+/// The trials in a batch, for each thread. A batch ends with its slowest, so it has several.
+const TRIALS_PER_THREAD: usize = 4;
 
 /// How to profile: the parameters, the kind of encryption, and how many keys to average over.
 ///
@@ -47,11 +49,10 @@ impl Study {
 
     /// Public-key encryption, with keys from the operating system's randomness.
     pub fn new(params: &Params) -> Self {
-        let (params, trials) = (params.clone(), Self::DEFAULT_TRIALS);
         Self {
-            params,
+            params: params.clone(),
             kind: KeyKind::Public,
-            trials,
+            trials: Self::DEFAULT_TRIALS,
             seed: None,
             key_bytes: MAX_KEY_BYTES,
             progress: Arc::new(|| ()),
@@ -74,6 +75,7 @@ impl Study {
         Self { seed: Some(seed), ..self }
     }
 
+    /// Sets the most memory that evaluation keys may take.
     #[doc(hidden)]
     pub fn key_bytes(self, key_bytes: usize) -> Self {
         Self { key_bytes, ..self }
@@ -84,7 +86,7 @@ impl Study {
         Self { progress: Arc::new(progress), ..self }
     }
 
-    /// Starts no trial once `should_stop`, and then ends with an error.
+    /// Starts no trial once `should_stop`, and then ends with [`NoiseError::Stopped`].
     pub fn until(self, should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { should_stop: Arc::new(should_stop), ..self }
     }
@@ -92,6 +94,10 @@ impl Study {
     /// The parameters.
     pub fn params(&self) -> &Params {
         &self.params
+    }
+
+    pub(super) fn key_kind(&self) -> KeyKind {
+        self.kind
     }
 
     /// Runs `circuit` once with no keys, to find which it needs and to predict, and then once for each trial.
@@ -116,15 +122,18 @@ impl Study {
         self.average(rehearsal.needs().count(&self.params), |random| {
             let e = rehearsal.with_keys(random)?;
             let result = circuit(&e).map_err(Into::into)?;
-            let (mut rows, opened) = (e.take_rows(), e.open(&result)?);
-            let same = rows.iter().map(|row| &row.expr).eq(planned.iter().map(|row| &row.expr));
-            let Some((noise, values)) = opened.filter(|_| same && result.row < rows.len()) else {
+            let mut rows = e.take_rows();
+            let is_as_planned = result.row < rows.len()
+                && rows.iter().map(|row| &row.expr).eq(planned.iter().map(|row| &row.expr));
+            let Some((noise, values)) = e.open(&result)?.filter(|_| is_as_planned) else {
                 let advice = "the runs differ; make the same calls in the same order each time";
                 return Err(NoiseError::Setting(advice.into()));
             };
             for (row, plan) in rows.iter_mut().zip(&planned) {
-                (row.predicted, row.shares) = (plan.predicted, plan.shares);
+                row.predicted = plan.predicted;
+                row.shares = plan.shares;
             }
+            // A profile ends with the result, so one that came earlier is listed again.
             if result.row + 1 < rows.len() {
                 rows.push(rows[result.row].clone());
             }
@@ -140,38 +149,52 @@ impl Study {
         keys: usize,
         trial: impl Fn(Sampler) -> Result<Trial, NoiseError> + Sync,
     ) -> Result<Profile, NoiseError> {
-        let (params, most) = (&self.params, Self::MAX_TRIALS);
-        if !(1..=most).contains(&self.trials) {
+        if !(1..=Self::MAX_TRIALS).contains(&self.trials) {
             return Err(NoiseError::Setting(format!(
-                "cannot run {} trials; use from 1 to {most}",
-                self.trials
+                "cannot run {} trials; use from 1 to {}",
+                self.trials,
+                Self::MAX_TRIALS
             )));
         }
-        let bytes =
-            keys.saturating_mul(16 * params.digits() * params.primes().len() * params.degree());
-        if bytes > self.key_bytes {
-            return Err(NoiseError::Setting(format!(
-                "the {keys} evaluation keys would take {:.1} GiB, over the limit of {}; use fewer \
-                 rotations, fewer digits with more special primes, or a smaller N",
-                bytes as f64 / f64::from(1 << 30),
-                self.key_bytes as f64 / f64::from(1 << 30)
-            )));
-        }
-        let at_once = (self.key_bytes / bytes.max(1)).min(4 * rayon::current_num_threads());
-        let seeded = self.seed.map_or_else(Sampler::from_os, |seed| Ok(Sampler::for_study(seed)));
-        let (mut random, mut profile) =
-            (seeded.map_err(vfc_scheme::Error::from)?, Profile::new(params));
+        let at_once = self.trials_at_once(keys)?;
+        let mut random = match self.seed {
+            Some(seed) => Sampler::for_study(seed),
+            None => Sampler::from_os().map_err(vfc_scheme::Error::from)?,
+        };
+        let run = |random| {
+            if (self.should_stop)() {
+                return Err(NoiseError::Stopped);
+            }
+            trial(random).inspect(|_| (self.progress)())
+        };
+        let mut profile = Profile::new(&self.params);
         while profile.trials() < self.trials {
-            let batch: Vec<_> =
-                (profile.trials()..self.trials).take(at_once).map(|_| random.fork()).collect();
-            let run = |random| match (self.should_stop)() {
-                true => Err(NoiseError::Setting("the study was stopped".into())),
-                false => trial(random).inspect(|_| (self.progress)()),
-            };
+            // The generators are forked in order, so the threads do not change the result.
+            let count = at_once.min(self.trials - profile.trials());
+            let batch: Vec<Sampler> = (0..count).map(|_| random.fork()).collect();
             let trials: Vec<Trial> = batch.into_par_iter().map(run).collect::<Result<_, _>>()?;
             trials.into_iter().for_each(|trial| profile.add(trial));
         }
         Ok(profile)
+    }
+
+    /// How many trials to run as one batch, if each holds this many switching `keys`.
+    fn trials_at_once(&self, keys: usize) -> Result<usize, NoiseError> {
+        let params = &self.params;
+        // A key has two polynomials for each digit, and each has N words for each prime.
+        let key_words = 2 * params.digits() * params.primes().len() * params.degree();
+        let bytes = keys.saturating_mul(key_words * size_of::<u64>());
+        if bytes > self.key_bytes {
+            let gibibytes = |bytes: usize| bytes as f64 / f64::from(1 << 30);
+            return Err(NoiseError::Setting(format!(
+                "the {keys} evaluation keys would take {:.1} GiB, over the limit of {}; use fewer \
+                 rotations, fewer digits with more special primes, or a smaller N",
+                gibibytes(bytes),
+                gibibytes(self.key_bytes)
+            )));
+        }
+        let within_memory = self.key_bytes / bytes.max(1);
+        Ok(within_memory.min(TRIALS_PER_THREAD * rayon::current_num_threads()))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Operations that do as the manual says, but hardly what their writer meant.
 
+use vfc_scheme::KnownScheme;
+
 use super::Expression;
 use super::analysis::Note;
 use super::row::shortened;
@@ -14,9 +16,10 @@ impl Expression {
     /// A warning for each such operation. `notes` are those of the same `layout`.
     pub(super) fn surprises(&self, layout: Layout, notes: &[Note]) -> Vec<String> {
         let warnings = self.nodes.iter().zip(notes).filter_map(|(node, note)| {
-            let surprise = match node.operation {
-                Operation::Rotate(_, step) => long_rotation(layout, step),
-                _ => note.strays.map(strays_in_a_sum),
+            let surprise = if let Operation::Rotate(_, step) = node.operation {
+                long_rotation(layout, step)
+            } else {
+                note.strays.map(strays_in_a_sum)
             };
             Some(format!("`{}` {}", shortened(&node.text, QUOTED), surprise?))
         });
@@ -29,7 +32,20 @@ impl Expression {
             Operation::Sum(_, length) => Some(length.unwrap_or(layout.slots)),
             Operation::Mean(_, length) => Some(length),
             Operation::Matrix { variable, .. } => self.variables[variable].data.as_ref()?.width,
-            _ => None,
+            Operation::Variable(_)
+            | Operation::Number(_)
+            | Operation::Add(..)
+            | Operation::Sub(..)
+            | Operation::Mul(..)
+            | Operation::Div(..)
+            | Operation::Neg(_)
+            | Operation::Rotate(..)
+            | Operation::Conjugate(_)
+            | Operation::Rescale(_)
+            | Operation::Function(..)
+            | Operation::Polynomial(..)
+            | Operation::Products(_)
+            | Operation::Assume(..) => None,
         }
     }
 }
@@ -67,12 +83,13 @@ fn long_rotation(layout: Layout, step: i64) -> Option<String> {
         0 => "does nothing".into(),
         rest => format!("is a rotation by {rest}"),
     };
-    Some(if layout.is_ckks() {
-        format!("{effect}, since there are only N/2 = {row} slots; a larger N has more")
-    } else {
-        format!(
+    Some(match layout.scheme.known() {
+        KnownScheme::Bfv => format!(
             "{effect}, since BFV turns each of its two rows of N/2 = {row} slots on its own; to \
              swap the rows, conjugate with conj(x)"
-        )
+        ),
+        KnownScheme::Ckks => {
+            format!("{effect}, since there are only N/2 = {row} slots; a larger N has more")
+        }
     })
 }

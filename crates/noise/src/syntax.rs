@@ -66,13 +66,44 @@ impl Operation {
 
     /// Whether its result may be an approximation, which rests on its operands' ranges.
     pub(super) fn approximates(&self) -> bool {
-        matches!(self, Self::Div(..) | Self::Function(..))
+        match self {
+            Self::Div(..) | Self::Function(..) => true,
+            Self::Variable(_)
+            | Self::Number(_)
+            | Self::Add(..)
+            | Self::Sub(..)
+            | Self::Mul(..)
+            | Self::Neg(_)
+            | Self::Rotate(..)
+            | Self::Sum(..)
+            | Self::Mean(..)
+            | Self::Conjugate(_)
+            | Self::Rescale(_)
+            | Self::Polynomial(..)
+            | Self::Products(_)
+            | Self::Matrix { .. }
+            | Self::Assume(..) => false,
+        }
     }
 
+    /// Whether it makes fractions of whole numbers.
     pub(super) fn needs_ckks(&self) -> bool {
         match self {
+            Self::Div(..) | Self::Function(..) | Self::Mean(..) => true,
             Self::Polynomial(_, p) => p.coefficients().iter().any(|c| c.fract() != 0.0),
-            other => other.approximates() || matches!(other, Self::Mean(..)),
+            Self::Variable(_)
+            | Self::Number(_)
+            | Self::Add(..)
+            | Self::Sub(..)
+            | Self::Mul(..)
+            | Self::Neg(_)
+            | Self::Rotate(..)
+            | Self::Sum(..)
+            | Self::Conjugate(_)
+            | Self::Rescale(_)
+            | Self::Products(_)
+            | Self::Matrix { .. }
+            | Self::Assume(..) => false,
         }
     }
 }

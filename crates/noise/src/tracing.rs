@@ -1,8 +1,9 @@
 //! Each operation of the lockstep evaluator: run on every view, and named for its row.
 
-use vfc_scheme::{Computation, Error, Evaluator, Params, Plaintext, Result};
+use vfc_scheme::{Evaluator, Params, Plaintext, Result};
 
 use super::action::Action;
+use super::lists::{Rotations, SumEach, SumOfProducts};
 use super::lockstep::{Lockstep, Traced, TracedProduct, ValueViews, Views};
 use super::verdict::Size;
 
@@ -27,58 +28,7 @@ macro_rules! on_each {
     };
 }
 
-/// The last output of `computation`, if every operand has this evaluator's view.
-fn last_output<'v, E: Evaluator<Value: 'v>>(
-    e: &E,
-    computation: &impl Computation,
-    operands: impl Iterator<Item = Option<&'v E::Value>>,
-) -> Result<Option<E::Value>> {
-    let inputs: Option<Vec<E::Value>> = operands.map(Option::<&_>::cloned).collect();
-    Ok(inputs.map(|inputs| computation.evaluate(e, &inputs)).transpose()?.and_then(|mut x| x.pop()))
-}
-
 impl Lockstep {
-    /// Runs `computation` on `operands`, with one row, `name`, for its last output in place of a
-    /// row for each of its steps.
-    ///
-    /// # Errors
-    /// The computation's own, or if it has no output.
-    pub fn call(
-        &self,
-        name: &str,
-        computation: &impl Computation,
-        operands: &[&Traced],
-    ) -> Result<Traced> {
-        self.call_sized(name, computation, operands, Size::INPUT)
-    }
-
-    pub(super) fn call_sized(
-        &self,
-        name: &str,
-        computation: &impl Computation,
-        operands: &[&Traced],
-        size: Size,
-    ) -> Result<Traced> {
-        let views = || operands.iter().map(|x| &x.views);
-        let nothing = || Error::Shape("the computation has no output");
-        let server = self.keys.as_ref().map(|keys| &keys.server);
-        let views = Views {
-            guarantee: last_output(&self.dry, computation, views().map(|x| Some(&x.guarantee)))?
-                .ok_or_else(nothing)?,
-            truth: last_output(&self.clear, computation, views().map(|x| Some(&x.truth)))?
-                .ok_or_else(nothing)?,
-            prediction: last_output(
-                &self.model,
-                computation,
-                views().map(|x| x.prediction.as_ref()),
-            )?,
-            cipher: server.map_or(Ok(None), |e| {
-                last_output(e, computation, views().map(|x| x.cipher.as_ref()))
-            })?,
-        };
-        self.log(name.into(), &operands.iter().map(|x| x.row).collect::<Vec<_>>(), size, views)
-    }
-
     /// The text that stands for a row in a later one.
     fn operand(&self, row: usize, bracketed: bool) -> String {
         match self.text_of(row) {
@@ -97,7 +47,8 @@ impl Lockstep {
         size: Size,
         views: ValueViews,
     ) -> Result<Traced> {
-        let (x, y) = (self.operand(rows[0], symbol == "*"), self.operand(rows[1], true));
+        let x = self.operand(rows[0], symbol == "*");
+        let y = self.operand(rows[1], true);
         self.log(format!("{x}{symbol}{y}"), &rows, size, views)
     }
 
@@ -112,8 +63,23 @@ impl Lockstep {
         let expr = pattern.replace("{}", &self.operand(x.row, pattern.contains('*')));
         self.log(expr, &[x.row], size, views)
     }
+
+    fn log_multiple(&self, x: &Traced, factor: i64, views: ValueViews) -> Result<Traced> {
+        let size = x.size.times(Size::number(factor as f64));
+        self.log_unary(&format!("{factor}*{{}}"), x, size, views)
+    }
+
+    fn log_rotation(&self, x: &Traced, step: i64, views: ValueViews) -> Result<Traced> {
+        self.log_unary(&format!("rot({{}}, {step})"), x, x.size, views)
+    }
+
+    fn log_sum(&self, name: &str, x: &Traced, length: usize, views: ValueViews) -> Result<Traced> {
+        self.log_unary(&format!("{name}({{}}, {length})"), x, x.size.cancelling(), views)
+    }
 }
 
+// A method left to its default would profile that default, and not what the other evaluators do.
+#[deny(clippy::missing_trait_methods)]
 impl Evaluator for Lockstep {
     type Value = Traced;
     type Product = TracedProduct;
@@ -130,31 +96,22 @@ impl Evaluator for Lockstep {
         self.log_infix(" - ", [x.row, y.row], x.size.plus(y.size), on_each!(self.sub([x, y])))
     }
 
+    fn neg(&self, x: &Traced) -> Result<Traced> {
+        self.log_multiple(x, -1, on_each!(self.neg([x])))
+    }
+
     fn add_plain(&self, x: &Traced, plain: &Plaintext) -> Result<Traced> {
-        self.log_unary(
-            "{} + plain",
-            x,
-            x.size.plus(Size::INPUT.of(plain)),
-            on_each!(self.add_plain([x], plain)),
-        )
+        let size = x.size.plus(Size::INPUT.of(plain));
+        self.log_unary("{} + plain", x, size, on_each!(self.add_plain([x], plain)))
     }
 
     fn mul_integer(&self, x: &Traced, factor: i64) -> Result<Traced> {
-        self.log_unary(
-            &format!("{factor}*{{}}"),
-            x,
-            x.size.times(Size::number(factor as f64)),
-            on_each!(self.mul_integer([x], factor)),
-        )
+        self.log_multiple(x, factor, on_each!(self.mul_integer([x], factor)))
     }
 
     fn mul_plain(&self, x: &Traced, plain: &Plaintext) -> Result<Traced> {
-        self.log_unary(
-            "{}*plain",
-            x,
-            x.size.times(Size::INPUT.of(plain)),
-            on_each!(self.mul_plain([x], plain)),
-        )
+        let size = x.size.times(Size::INPUT.of(plain));
+        self.log_unary("{}*plain", x, size, on_each!(self.mul_plain([x], plain)))
     }
 
     fn tensor(&self, x: &Traced, y: &Traced) -> Result<TracedProduct> {
@@ -169,8 +126,17 @@ impl Evaluator for Lockstep {
         self.log_infix("*", product.rows, product.size, on_each!(self.relinearize([product])))
     }
 
+    fn mul(&self, x: &Traced, y: &Traced) -> Result<Traced> {
+        self.log_infix("*", [x.row, y.row], x.size.times(y.size), on_each!(self.mul([x, y])))
+    }
+
     fn rotate(&self, x: &Traced, step: i64) -> Result<Traced> {
-        self.log_unary(&format!("rot({{}}, {step})"), x, x.size, on_each!(self.rotate([x], step)))
+        self.log_rotation(x, step, on_each!(self.rotate([x], step)))
+    }
+
+    fn rotations(&self, x: &Traced, steps: &[i64]) -> Result<Vec<Traced>> {
+        let turned = self.views_after(&Rotations(steps), &[x])?;
+        steps.iter().zip(turned).map(|(&step, views)| self.log_rotation(x, step, views)).collect()
     }
 
     fn conjugate(&self, x: &Traced) -> Result<Traced> {
@@ -182,12 +148,16 @@ impl Evaluator for Lockstep {
     }
 
     fn sum(&self, x: &Traced, length: usize) -> Result<Traced> {
-        self.log_unary(
-            &format!("sum({{}}, {length})"),
-            x,
-            x.size.plus(x.size),
-            on_each!(self.sum([x], length)),
-        )
+        self.log_sum("sum", x, length, on_each!(self.sum([x], length)))
+    }
+
+    fn sum_each(&self, values: &[Traced], length: usize) -> Result<Vec<Traced>> {
+        let sums = self.views_after(&SumEach(length), &Vec::from_iter(values))?;
+        values.iter().zip(sums).map(|(x, views)| self.log_sum("sum", x, length, views)).collect()
+    }
+
+    fn hoisted_sum(&self, x: &Traced, length: usize) -> Result<Traced> {
+        self.log_sum("hoisted_sum", x, length, on_each!(self.hoisted_sum([x], length)))
     }
 
     fn sum_of_products(&self, pairs: &[(&Traced, &Traced)]) -> Result<Traced> {
@@ -196,9 +166,9 @@ impl Evaluator for Lockstep {
             format!("{}*{}", self.operand(x.row, true), self.operand(y.row, true))
         };
         let name = pairs.iter().map(term).collect::<Vec<_>>().join(" + ");
-        let (action, sizes): (_, Vec<_>) =
-            (Action::Products(Vec::new()), operands.iter().map(|x| x.size).collect());
-        self.call_sized(&name, &action, &operands, action.whole_size(&sizes).unwrap_or(Size::INPUT))
+        let sizes: Vec<Size> = operands.iter().map(|x| x.size).collect();
+        let size = Action::Products(Vec::new()).whole_size(&sizes).unwrap_or(Size::INPUT);
+        self.log_call(&name, &SumOfProducts, &operands, size)
     }
 
     fn assume(&self, x: &Traced, low: f64, high: f64) -> Result<Traced> {

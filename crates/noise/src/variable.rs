@@ -1,6 +1,6 @@
 //! A variable of an expression: its values, given or random, and what is public about them.
 
-use vfc_scheme::{Bound, Packing, Params, Plaintext, Result, Sampler};
+use vfc_scheme::{Bound, KnownScheme, Packing, Params, Plaintext, Result, Sampler, SchemeKind};
 
 use super::data::Data;
 use super::number::{Number, encode};
@@ -47,33 +47,30 @@ impl Variable {
 
     /// The values of its own slots; `None` for BFV's residues. Random ones are the same on every
     /// run, so that only the keys and the noise vary.
-    pub(super) fn numbers(&self, slots: usize, is_ckks: bool) -> Option<Vec<Number>> {
+    pub(super) fn numbers(&self, slots: usize, scheme: SchemeKind) -> Option<Vec<Number>> {
         if self.data.is_some() {
             return Some(self.given().to_vec());
         }
-        let ((low, high), mut random) = (self.ends(), Sampler::for_study(self.index as u64));
-        let draw = |_| {
-            if is_ckks {
-                let unit = random.word() as i64 as f64 / 2_f64.powi(63);
-                return Number::Real(
-                    (low.midpoint(high) + (high - low) / 2.0 * unit).clamp(low, high),
-                );
-            }
-            let (low, high) = (low.ceil() as i64, high.floor() as i64);
-            let offset = (u128::from(random.word()) * (u128::from(high.abs_diff(low)) + 1)) >> 64;
-            Number::Whole(low.wrapping_add(offset as i64))
-        };
-        (is_ckks || self.range.is_some()).then(|| (0..slots).map(draw).collect())
+        let (low, high) = self.ends();
+        match scheme.known() {
+            KnownScheme::Bfv if self.is_residue() => None,
+            KnownScheme::Bfv => Some(self.drawn(slots, |word| whole_between(low, high, word))),
+            KnownScheme::Ckks => Some(self.drawn(slots, |word| real_between(low, high, word))),
+        }
+    }
+
+    /// A number for each slot, each made of one random word.
+    fn drawn(&self, slots: usize, number: impl Fn(u64) -> Number) -> Vec<Number> {
+        let mut random = Sampler::for_study(self.index as u64);
+        (0..slots).map(|_| number(random.word())).collect()
     }
 
     pub(super) fn encode(&self, params: &Params, packing: Packing) -> Result<Plaintext> {
-        let t = params.plain_modulus();
-        let residues = || {
-            let (t, mut random) = (t.unwrap_or(0), Sampler::for_study(self.index as u64));
-            let draw = |_| ((u128::from(random.word()) * t) >> 64).wrapping_sub(t / 2) as i64;
-            (0..params.slots()).map(draw).map(Number::Whole).collect()
-        };
-        encode(&self.numbers(params.slots(), t.is_none()).unwrap_or_else(residues), params, packing)
+        let numbers = self.numbers(params.slots(), params.kind()).unwrap_or_else(|| {
+            let t = params.plain_modulus().unwrap_or(0);
+            self.drawn(params.slots(), |word| residue(t, word))
+        });
+        encode(&numbers, params, packing)
     }
 
     /// What is declared of all the slots of `plain`, its encoding, so of the unused ones too.
@@ -94,25 +91,27 @@ impl Variable {
     }
 
     /// Why its values, its range and its use do not go together.
-    pub(super) fn fault(&self, is_ckks: bool) -> Option<String> {
-        let (name, (low, high)) = (&self.name, self.ends());
-        let is_outside = |x: &&Number| x.is_complex() || !(low..=high).contains(&x.real());
+    pub(super) fn fault(&self, scheme: SchemeKind) -> Option<String> {
+        let name = &self.name;
+        let (low, high) = self.ends();
         if self.is_matrix && self.rows().is_empty() {
             return Some(format!(
                 "the matrix `{name:.40}` needs real rows of one length; give an input like M=1,2;3,4 or M=@FILE"
             ));
         }
-        if self.is_matrix && !is_ckks && self.magnitude() >= 2_f64.powi(53) {
+        if self.is_matrix && scheme.is_exact() && self.magnitude() >= 2_f64.powi(53) {
             return Some(format!(
                 "the matrix `{name:.40}` has an entry past 2^53; reduce it modulo t"
             ));
         }
+        // The ends of given values hold those values, so only a declared range can be at fault.
         self.range?;
-        if !is_ckks && low.ceil() > high.floor() {
+        if scheme.is_exact() && low.ceil() > high.floor() {
             return Some(format!(
                 "the range of `{name:.40}` holds no whole number; widen it, or use CKKS"
             ));
         }
+        let is_outside = |x: &&Number| x.is_complex() || !(low..=high).contains(&x.real());
         let outside = self.given().iter().find(is_outside)?;
         let value = if outside.is_complex() {
             "a complex value".into()
@@ -123,4 +122,27 @@ impl Variable {
             "`{name:.40}` has {value:.40}, outside its range of {low:?} to {high:?}; widen that, or leave it out"
         ))
     }
+}
+
+/// A uniform real number from `low` to `high`, if `word` is uniform.
+fn real_between(low: f64, high: f64, word: u64) -> Number {
+    let within_one = word as i64 as f64 / 2_f64.powi(63);
+    Number::Real((low.midpoint(high) + (high - low) / 2.0 * within_one).clamp(low, high))
+}
+
+/// The same of the whole numbers from `low` to `high`.
+fn whole_between(low: f64, high: f64, word: u64) -> Number {
+    let (first, last) = (low.ceil() as i64, high.floor() as i64);
+    let count = u128::from(last.abs_diff(first)) + 1;
+    Number::Whole(first.wrapping_add(below(count, word) as i64))
+}
+
+/// The same of the centred residues modulo `t`.
+fn residue(t: u128, word: u64) -> Number {
+    Number::Whole(below(t, word).wrapping_sub(t / 2) as i64)
+}
+
+/// ⌊count·word / 2^64⌋.
+fn below(count: u128, word: u64) -> u128 {
+    (u128::from(word) * count) >> 64
 }

@@ -1,6 +1,6 @@
 //! Whether a row is right, and if not, why.
 
-use vfc_scheme::{Error, Guarantee, Params, Plaintext};
+use vfc_scheme::{Error, Guarantee, KnownScheme, Params, Plaintext};
 
 /// A CKKS error may be at most this share of the values.
 pub(super) const COARSEST: f64 = 1.0 / 16.0;
@@ -28,6 +28,11 @@ impl Size {
         Self { value: self.value.max(other.value), cancels: true }
     }
 
+    /// The same, of terms that may cancel.
+    pub(super) fn cancelling(self) -> Self {
+        Self { cancels: true, ..self }
+    }
+
     pub(super) fn times(self, other: Self) -> Self {
         Self { value: self.value * other.value, cancels: self.cancels || other.cancels }
     }
@@ -43,12 +48,18 @@ impl Size {
 
     /// The same, of true values that reach `value`.
     pub(super) fn with(self, value: f64) -> Self {
-        if value == 0.0 || self.cancels && value <= RESIDUE * self.value {
-            self
-        } else {
-            Self { value, cancels: false }
-        }
+        let has_cancelled = self.cancels && value <= RESIDUE * self.value;
+        if value == 0.0 || has_cancelled { self } else { Self { value, cancels: false } }
     }
+}
+
+/// What quotients and functions cost a value, with no noise.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ApproximationError {
+    /// The largest error that they cause in a slot.
+    pub(super) largest: f64,
+    /// The size of the exact values.
+    pub(super) size: f64,
 }
 
 /// The checked API's message, without the name of the operation that it starts with.
@@ -58,17 +69,30 @@ fn words(error: &Error) -> String {
 
 /// The bits that a value of this `size` needs more than, to be right.
 pub(super) fn needed_bits(params: &Params, size: Size) -> f64 {
-    let allowed = (COARSEST * size.value).min((size.value / 1024.0).max(1.0));
-    if params.plain_modulus().is_some() { 0.0 } else { -allowed.log2() }
+    match params.kind().known() {
+        KnownScheme::Bfv => 0.0,
+        KnownScheme::Ckks => {
+            // Large values may err by 1, or by 2^−10 of their size if that is more.
+            let for_large_values = (size.value / 1024.0).max(1.0);
+            let allowed = (COARSEST * size.value).min(for_large_values);
+            -allowed.log2()
+        }
+    }
 }
 
 /// Whether CKKS's Q holds true values of this `size`. A loose bound on the noise also uses up
 /// headroom, so the guarantee cannot tell.
 pub(super) fn fits(guarantee: &Guarantee, size: Size) -> bool {
-    let (params, scale) = (guarantee.params(), guarantee.scale());
-    let primes = &params.primes()[..=guarantee.level()];
-    let modulus: f64 = primes.iter().map(|&q| (q as f64).log2()).sum();
-    params.plain_modulus().is_some() || size.value.log2() + scale.log2() + 1.0 < modulus
+    let params = guarantee.params();
+    match params.kind().known() {
+        KnownScheme::Bfv => true,
+        KnownScheme::Ckks => {
+            let primes = &params.primes()[..=guarantee.level()];
+            let modulus_bits: f64 = primes.iter().map(|&q| (q as f64).log2()).sum();
+            let bits_with_sign = size.value.log2() + guarantee.scale().log2() + 1.0;
+            bits_with_sign < modulus_bits
+        }
+    }
 }
 
 /// Why a value of this `size`, with these `measured` bits, is wrong; `None` if it is right.
@@ -76,24 +100,32 @@ pub(super) fn failure(guarantee: &Guarantee, measured: f64, size: Size) -> Optio
     if measured > needed_bits(guarantee.params(), size) {
         return None;
     }
-    if guarantee.params().plain_modulus().is_some() {
-        return Some(match guarantee.check_noise("") {
-            Err(error) => words(&error),
-            Ok(()) => "the guarantee failed, as it may with the probability that was allowed; \
-                       ask for more bits with --failure"
-                .into(),
-        });
+    Some(match guarantee.params().kind().known() {
+        KnownScheme::Bfv => lost_budget(guarantee),
+        KnownScheme::Ckks => lost_precision(guarantee, measured, size),
+    })
+}
+
+fn lost_budget(guarantee: &Guarantee) -> String {
+    match guarantee.check_noise("") {
+        Err(error) => words(&error),
+        Ok(()) => "the guarantee failed, as it may with the probability that was allowed; \
+                   ask for more bits with --failure"
+            .into(),
     }
-    let (error, fits) = ((-measured).exp2(), fits(guarantee, size));
-    Some(match guarantee.check("") {
-        Err(error @ Error::Headroom { .. }) if !fits => words(&error),
+}
+
+fn lost_precision(guarantee: &Guarantee, measured: f64, size: Size) -> String {
+    match guarantee.check("") {
+        Err(error @ Error::Headroom { .. }) if !fits(guarantee, size) => words(&error),
         Err(error @ Error::NoiseExhausted { .. }) => words(&error),
         _ => format!(
-            "the noise reaches {error:.1e}, beside values of up to {:.1e}; enlarge the scale and \
+            "the noise reaches {:.1e}, beside values of up to {:.1e}; enlarge the scale and \
              the primes, or the special primes",
+            (-measured).exp2(),
             size.value
         ),
-    })
+    }
 }
 
 /// What to say of BFV values that reach `magnitude`, past t/2.

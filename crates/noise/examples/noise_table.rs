@@ -1,13 +1,12 @@
 //! The tables of `docs/noise.md`: predicted against measured bits, and the predictor's speed.
 //!
-//! `cargo run --release -p vfc-lab --example noise_table [speed] [accuracy] [distributions]`
+//! `cargo run --release -p vfc-noise --example noise_table [speed] [accuracy] [distributions]`
 
 use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
-use vfc::settings::{Encryption, SchemeKind};
-use vfc_lab::noise::{Expression, Study};
+use vfc_noise::{Encryption, Expression, SchemeKind, Study};
 use vfc_scheme::SecretDistribution::{Gaussian, Sparse, Ternary};
 use vfc_scheme::{Distributions, Evaluator, KeyKind, Params, ParamsSpec, Predictor, Security};
 

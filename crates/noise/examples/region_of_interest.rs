@@ -1,12 +1,12 @@
 //! A new circuit, written once and then run, predicted and property-tested: the centroid of just a
 //! stretch of a line, which ignores a reflection outside it.
 //!
-//! `cargo run --release -p vfc-lab --example region_of_interest`
+//! `cargo run --release -p vfc-noise --example region_of_interest`
 
 use std::error::Error;
 use std::ops::Range;
 
-use vfc_lab::noise::Study;
+use vfc_noise::Study;
 use vfc_scheme::testing::proptest::prelude::*;
 use vfc_scheme::testing::{Case, bfv_params, cases, runner};
 use vfc_scheme::{Computation, DryRun, Encrypted, Evaluator, KeyKind, Params, Sampler, SecretKey};

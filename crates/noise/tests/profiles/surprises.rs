@@ -1,6 +1,6 @@
 //! Warnings of operations that follow the manual and still surprise.
 
-use vfc::settings::SchemeKind::{Bfv, Ckks};
+use vfc_noise::SchemeKind::{Bfv, Ckks};
 
 use crate::{at, profile};
 
