@@ -8,6 +8,9 @@
 //! | [`run`], [`trajectory`], [`animation`] | One closed-loop run, and its files |
 //! | [`bench`](mod@bench) | The timings behind `vfc bench` |
 //! | [`chart`], [`output`] | Pictures that need no system font, and files written whole |
+//!
+//! [`noise`] and [`chart`] re-export the crates [`vfc_noise`] and [`vfc_chart`], each of which can
+//! be used alone.
 
 pub mod animation;
 pub mod bench;
