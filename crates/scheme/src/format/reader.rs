@@ -144,12 +144,10 @@ impl<'a> Reader<'a> {
 
     pub(super) fn poly(&mut self, ring: &Ring) -> Result<Poly<Ntt>> {
         self.expect(1, size::poly(ring))?;
-        Poly::try_from_fn(ring, |q, limb| self.packed(q.bits(), limb)).map_err(
-            |error| match error {
-                Error::Ring(_) => invalid("a residue is not below its prime"),
-                other => other,
-            },
-        )
+        match Poly::try_from_fn(ring, |q, limb| self.packed(q.bits(), limb)) {
+            Err(Error::Ring(_)) => Err(invalid("a residue is not below its prime")),
+            read => read,
+        }
     }
 
     /// Ends the reading.
