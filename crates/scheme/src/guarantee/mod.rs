@@ -275,6 +275,7 @@ impl Guarantee {
     /// # Errors
     /// [`Error::NoiseExhausted`], with the whole shortfall, where [`bits`](Self::bits) ends at
     /// −log2 t. Its advice follows the largest source of the noise.
+    #[doc(hidden)]
     pub fn check_noise(&self, operation: &'static str) -> Result<()> {
         let scheme = self.params.kind();
         let has_lost_scale = !scheme.is_exact() && self.scale < self.params.scale().sqrt();
