@@ -19,6 +19,10 @@ ci:
 python *flags:
     scripts/python.sh {{ flags }}
 
+# Write the Python keywords' types anew, from the table of settings
+keywords:
+    scripts/python.sh --keywords
+
 # Run each release's roles and tests against today's code; name releases, or roles, tests or python, for less
 compatible *which:
     scripts/compatible.sh {{ which }}
@@ -93,7 +97,7 @@ animation:
 
 # Tabulate predicted against measured noise, for docs/noise.md
 noise-table:
-    cargo run --release -p vfc-lab --example noise_table
+    cargo run --release -p vfc-noise --example noise_table
 
 # Hold the guarantee to 10,000 random circuits
 noise-soak:

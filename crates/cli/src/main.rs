@@ -1,5 +1,6 @@
 //! The `vfc` command: arguments, progress and printing. The work is done by the libraries.
 
+mod axes;
 mod commands;
 mod failure;
 mod flags;
@@ -8,8 +9,8 @@ mod interrupt;
 mod link;
 mod log;
 mod number;
-mod readout;
 mod report;
+mod settings;
 
 use std::process::ExitCode;
 

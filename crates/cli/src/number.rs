@@ -23,19 +23,3 @@ pub fn real(text: &str) -> Result<f64, String> {
         .filter(|x: &f64| x.is_finite())
         .ok_or_else(|| format!("use a finite number{hint}"))
 }
-
-/// Sizes of primes, such as `60,30,30`; `none` for no prime.
-#[derive(Clone)]
-pub struct Sizes(pub Vec<u32>);
-
-pub fn sizes(text: &str) -> Result<Sizes, String> {
-    if text.trim().is_empty() || text.trim().eq_ignore_ascii_case("none") {
-        return Ok(Sizes(Vec::new()));
-    }
-    let bits = |item| {
-        count::<2, 61>(item)
-            .map(|bits| bits as u32)
-            .map_err(|advice| format!("for each prime's bits, {advice}"))
-    };
-    text.split(',').map(bits).collect::<Result<_, _>>().map(Sizes)
-}

@@ -21,11 +21,15 @@ pub enum NoiseError {
     #[error(transparent)]
     Scheme(#[from] vfc_scheme::Error),
     /// A built-in circuit refused its plan, frame or gain.
+    #[cfg(feature = "circuits")]
     #[error(transparent)]
     Circuit(#[from] vfc::Error),
     /// The study's files could not be written.
     #[error(transparent)]
     Output(#[from] vfc_chart::OutputError),
+    /// The study was asked to stop, through [`Study::until`](crate::Study::until).
+    #[error("the study was stopped")]
+    Stopped,
 }
 
 impl NoiseError {

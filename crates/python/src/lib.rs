@@ -40,7 +40,7 @@ mod _native {
     #[pymodule_export]
     use crate::roles::{Actuator, Camera, Designer, Message, Reading, Server};
     #[pymodule_export]
-    use crate::scenario::Scenario;
+    use crate::scenario::{Scenario, table};
     #[pymodule_export]
     use crate::studies::{noise, plan, security, simulate, sweep};
     #[pymodule_export]

@@ -1,15 +1,18 @@
 //! The commands, each as one call.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use serde::Serialize;
 use vfc::plan::{Review, Summary};
 use vfc::security::Assessment;
+use vfc::settings::{Change, Literal};
 use vfc_lab::noise::Request;
 use vfc_lab::output::prepare_folder;
 use vfc_lab::request::SweepRequest;
 use vfc_lab::run::Run;
+use vfc_lab::sweep::{Results, Row};
 
 use crate::calls::{Watch, call, call_on};
 use crate::failure::Failure;
@@ -85,12 +88,15 @@ pub fn security(py: Python<'_>, degree: usize, log_q: f64, flags: &str) -> PyRes
 #[pyfunction]
 pub fn noise(
     py: Python<'_>,
+    options: &str,
     flags: &str,
     threads: Option<usize>,
     watch: &Watch,
 ) -> PyResult<Outcome> {
     call_on(py, threads, || {
-        let (request, progress): (Request, _) = (settings(flags)?, watch.0.clone());
+        let mut request: Request = settings(options)?;
+        request.encryption = encryption(flags, false)?;
+        let progress = watch.0.clone();
         progress.start(request.trials());
         let asked = progress.clone();
         let mut report = request.run_with(move || progress.tick(), move || asked.is_stopped())?;
@@ -122,6 +128,38 @@ pub struct SweepCall {
     command: String,
 }
 
+/// The value of a varied key in a row.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Cell {
+    Switch(bool),
+    Whole(u128),
+    Real(f64),
+    Text(String),
+}
+
+impl Cell {
+    fn of(change: Change) -> Self {
+        match *change.value() {
+            Literal::Switch(truth) => Self::Switch(truth),
+            Literal::Whole(whole) => Self::Whole(whole),
+            Literal::Real(real) => Self::Real(real),
+            _ => Self::Text(change.text()),
+        }
+    }
+}
+
+type FullRow<'r> = Joined<&'r Row, BTreeMap<String, Option<Cell>>>;
+
+fn with_varied_keys(results: &Results) -> Vec<FullRow<'_>> {
+    let keys = results.varied_keys();
+    let full = |row| {
+        let cell = |key: &&str| ((*key).to_owned(), results.varied(row, key).map(Cell::of));
+        Joined { first: row, second: keys.iter().map(cell).collect() }
+    };
+    results.rows().iter().map(full).collect()
+}
+
 /// A sweep, whose JSON has its `rows` too.
 #[pyfunction]
 pub fn sweep(
@@ -132,8 +170,10 @@ pub fn sweep(
 ) -> PyResult<Outcome> {
     call_on(py, threads, || {
         let mut request = SweepRequest::default();
-        (request.sweep, request.out) = (given.file.clone(), Some(given.out.clone()));
-        (request.grid, request.command) = (settings(&given.grid)?, given.command.clone());
+        request.sweep = given.file.clone();
+        request.out = Some(given.out.clone());
+        request.grid = settings(&given.grid)?;
+        request.command = given.command.clone();
         request.scenario = given.scenario.as_ref().map(|scenario| scenario.get().0.clone());
         request.shard =
             given.shard.as_deref().map(str::parse).transpose().map_err(Failure::input)?;
@@ -142,7 +182,7 @@ pub fn sweep(
             || watch.0.is_stopped(),
         )?;
         summary.files.retain(|_| given.is_kept);
-        let rows = std::collections::BTreeMap::from([("rows", summary.results.rows())]);
+        let rows = BTreeMap::from([("rows", with_varied_keys(&summary.results))]);
         Ok(Outcome::new(&Joined { first: &summary, second: rows }, &summary)?.with_charts(
             move || {
                 let figures = vfc_lab::report::figures(&summary.results);

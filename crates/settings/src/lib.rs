@@ -14,9 +14,12 @@
 
 mod choices;
 mod encryption;
+mod given;
 mod overlay;
+mod summary;
 
 pub use choices::{Circuit, Memory};
 pub use encryption::Encryption;
+pub use summary::ParamsSummary;
 pub use vfc_config::SettingsError;
 pub use vfc_scheme::{KeyKind, SchemeKind, SecretDistribution};

@@ -13,6 +13,7 @@ mod provision;
 mod report;
 mod security;
 mod server;
+mod settings;
 mod simulate;
 mod sweep;
 mod track;
@@ -32,6 +33,7 @@ pub enum Command {
     Sweep(Box<sweep::Args>),
     Report(report::Args),
     Init(init::Args),
+    Settings(settings::Args),
     Provision(provision::Args),
     Inspect(inspect::Args),
     Server(server::Args),
@@ -58,6 +60,7 @@ impl Command {
             Self::Sweep(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Init(args) => args.run(),
+            Self::Settings(args) => args.run(),
             Self::Provision(args) => args.run(),
             Self::Inspect(args) => args.run(),
             Self::Server(args) => args.run(),

@@ -3,9 +3,9 @@
 use vfc::security::Assessment;
 
 use crate::failure::Outcome;
-use crate::flags::DistributionFlags;
 use crate::number;
 use crate::report;
+use crate::settings::{ForSecurity, SettingFlags};
 
 /// Estimate the bits of security of a ring degree and a modulus
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ pub struct Args {
     #[arg(long, value_name = "BITS", value_parser = log_q)]
     log_q: f64,
     #[command(flatten)]
-    distributions: DistributionFlags,
+    settings: SettingFlags<ForSecurity>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -32,7 +32,8 @@ fn log_q(text: &str) -> Result<f64, String> {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let assessment = Assessment::new(self.degree, self.log_q, &self.distributions.wishes())?;
+        let wishes = self.settings.overrides()?.encryption;
+        let assessment = Assessment::new(self.degree, self.log_q, &wishes)?;
         if self.json { report::json(&assessment) } else { report::fields(assessment.lines()) }
     }
 }

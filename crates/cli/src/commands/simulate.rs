@@ -16,7 +16,7 @@ const TABLE_ROWS: usize = 15;
 /// Close the loop around a simulated plant, under encryption
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  vfc simulate\n  vfc simulate ball-and-plate --out runs/ball\n  vfc simulate --circuit fast --frame 1920x1080 --steps 30 --json"
+    after_help = "Examples:\n  vfc simulate\n  vfc simulate ball-and-plate --out runs/ball\n  vfc simulate ball-and-plate --set plant.delay=2 --set controller.scale=0.5\n  vfc simulate --circuit fast --frame 1920x1080 --steps 30 --json"
 )]
 pub struct Args {
     /// The folder for the trajectory and its plots [default: a new one under out/]

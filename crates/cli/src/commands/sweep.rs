@@ -3,16 +3,12 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use vfc::frame::FrameSize;
-use vfc::readout::ReadoutMode;
-use vfc::scenario::Scenario;
-use vfc::settings::{CameraKey, Circuit, Memory, SchemeKind};
 use vfc_lab::noise::Study;
 use vfc_lab::request::{Progress, SweepRequest};
-use vfc_lab::sweep::{Grid, Shard, Values};
-use vfc_scheme::SecretDistribution;
+use vfc_lab::sweep::Shard;
 
 use super::noise::Variables;
+use crate::axes::AxisFlags;
 use crate::failure::Outcome;
 use crate::number::{count, real};
 use crate::{interrupt, report};
@@ -22,6 +18,7 @@ use crate::{interrupt, report};
 #[command(after_help = "Examples:\n  vfc sweep\n  \
     vfc sweep --degree 2048,4096 --log-q 40..100:10 --log-t 16..48:8\n  \
     vfc sweep --security 128,256 --frame 500x1,640x480 --link-mbps 100\n  \
+    vfc sweep --scenario ball-and-plate --vary plant.delay=0..5 --vary controller.scale=0.5,1,2\n  \
     vfc sweep --expr 'x*y*z' --degree 4096 --log-q 60..160:20 --sigma 1,3.19,64\n  \
     vfc sweep sweep.toml --shard 2/8 --out runs/big\n\n\
     Run the same command again to resume. `vfc init sweep` writes a file to start from.")]
@@ -40,24 +37,21 @@ pub struct Args {
     /// A TOML file or a built-in scenario [default: the paper's stage]
     #[arg(long)]
     scenario: Option<PathBuf>,
-    /// How many steps each point runs
-    #[arg(long, value_name = "N", value_parser = count::<1, { Scenario::MAX_STEPS }>)]
-    steps: Option<usize>,
     /// How many more steps each point is timed for, alone [default: 5]
     #[arg(long, value_name = "N", value_parser = count::<1, 1000>)]
     timed_steps: Option<usize>,
     /// The milliseconds of computing in a link's delay [default: each point's measured time]
     #[arg(long, value_name = "MS", value_parser = real)]
     compute_ms: Option<f64>,
-    /// The key that the camera holds, or that encrypts an expression's inputs: secret or public
-    #[arg(long, value_name = "KEY", alias = "key")]
-    camera_key: Option<CameraKey>,
+    /// Take the largest Δ or word length that is both secure and guaranteed
+    #[arg(long)]
+    finest: bool,
     /// The pixels by which CKKS's u may be wrong, or y may leave the plain loop's [default: 0.5]; for an
     /// expression, the error of its approximations [default: 0.001]
     #[arg(long, value_name = "PX", value_parser = real)]
     tolerance: Option<f64>,
     #[command(flatten)]
-    axes: Axes,
+    axes: AxisFlags,
     #[command(flatten)]
     expression: ExpressionFlags,
 }
@@ -73,98 +67,6 @@ struct ExpressionFlags {
     /// How many keys each point is tried under [default: 4]
     #[arg(long, value_name = "N", value_parser = count::<1, { Study::MAX_TRIALS }>)]
     trials: Option<usize>,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Axes (each a list: 1,2,5 or FROM..TO:STEP or FROM..TO:xFACTOR)")]
-struct Axes {
-    /// Schemes: bfv, ckks
-    #[arg(long, value_name = "LIST")]
-    scheme: Option<Values<SchemeKind>>,
-    /// Circuits: paper, naive, fast
-    #[arg(long, value_name = "LIST")]
-    circuit: Option<Values<Circuit>>,
-    /// Frame sizes, such as 500x1,640x480
-    #[arg(long, value_name = "LIST")]
-    frame: Option<Values<FrameSize>>,
-    /// What the camera encrypts: full, profiles
-    #[arg(long, value_name = "LIST")]
-    readout: Option<Values<ReadoutMode>>,
-    /// Where a controller's dynamics are computed: server, actuator
-    #[arg(long, value_name = "LIST")]
-    memory: Option<Values<Memory>>,
-    /// Bits in its coefficients and state [default: the most that t allows]
-    #[arg(long, value_name = "LIST", conflicts_with = "finest")]
-    word_length: Option<Values<u32>>,
-    /// Gains: K times the identity
-    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
-    gain: Option<Values<f64>>,
-    /// Ring degrees N
-    #[arg(long, value_name = "LIST")]
-    degree: Option<Values<usize>>,
-    /// Bits in the whole modulus Q·P
-    #[arg(long, value_name = "LIST")]
-    log_q: Option<Values<u32>>,
-    /// Bits in BFV's plaintext modulus t
-    #[arg(long, value_name = "LIST", conflicts_with = "plain_modulus")]
-    log_t: Option<Values<u32>>,
-    /// t itself
-    #[arg(long, value_name = "LIST")]
-    plain_modulus: Option<Values<u128>>,
-    /// Δ [default: the largest power of two that t allows]
-    #[arg(long, value_name = "LIST", conflicts_with = "finest")]
-    delta: Option<Values<u64>>,
-    /// Take the largest Δ or word length that is both secure and guaranteed
-    #[arg(long)]
-    finest: bool,
-    /// log2 of the CKKS scale
-    #[arg(long, value_name = "LIST")]
-    scale_bits: Option<Values<u32>>,
-    /// The errors' standard deviations, from 0.5 to 1024
-    #[arg(long, value_name = "LIST")]
-    sigma: Option<Values<f64>>,
-    /// The secret's distributions: ternary, gaussian, sparse:H
-    #[arg(long, value_name = "LIST")]
-    secret: Option<Values<SecretDistribution>>,
-    /// Values of B, for guarantees that fail with probability 2^-B
-    #[arg(long, value_name = "LIST")]
-    failure: Option<Values<u32>>,
-    /// The levels that the planner aims at: 128, 192, 256
-    #[arg(long, value_name = "LIST")]
-    security: Option<Values<u32>>,
-    /// Link speeds in Mbit/s: feed each step's time and bytes back as delay, drop the frames that do not fit, and find the best gain
-    #[arg(long, value_name = "LIST")]
-    link_mbps: Option<Values<f64>>,
-    /// Seeds of the keys and of the scenario's noise
-    #[arg(long, value_name = "LIST", alias = "seeds")]
-    seed: Option<Values<u64>>,
-}
-
-impl Axes {
-    fn grid(self) -> Grid {
-        let mut grid = Grid::default();
-        grid.finest = self.finest;
-        grid.scheme = self.scheme.unwrap_or_default();
-        grid.circuit = self.circuit.unwrap_or_default();
-        grid.frame = self.frame.unwrap_or_default();
-        grid.readout = self.readout.unwrap_or_default();
-        grid.memory = self.memory.unwrap_or_default();
-        grid.gain = self.gain.unwrap_or_default();
-        grid.link_mbps = self.link_mbps.unwrap_or_default();
-        grid.security = self.security.unwrap_or_default();
-        grid.degree = self.degree.unwrap_or_default();
-        grid.log_q = self.log_q.unwrap_or_default();
-        grid.scale_bits = self.scale_bits.unwrap_or_default();
-        grid.sigma = self.sigma.unwrap_or_default();
-        grid.secret = self.secret.unwrap_or_default();
-        grid.failure = self.failure.unwrap_or_default();
-        grid.seed = self.seed.unwrap_or_default();
-        grid.log_t = self.log_t.unwrap_or_default();
-        grid.plain_modulus = self.plain_modulus.unwrap_or_default();
-        grid.delta = self.delta.unwrap_or_default();
-        grid.word_length = self.word_length.unwrap_or_default();
-        grid
-    }
 }
 
 /// This process's arguments, quoted for a POSIX shell.
@@ -184,18 +86,28 @@ fn command_line() -> String {
 impl Args {
     pub fn run(self) -> Outcome {
         let mut request = SweepRequest::default();
-        (request.sweep, request.out, request.shard) = (self.sweep, self.out, Some(self.shard));
-        (request.grid, request.command) = (self.axes.grid(), command_line());
-        let (grid, ExpressionFlags { expr, variables, trials }) =
-            (&mut request.grid, self.expression);
-        (grid.scenario, grid.steps, grid.timed_steps) =
-            (self.scenario, self.steps, self.timed_steps);
-        (grid.camera_key, grid.tolerance, grid.compute_ms) =
-            (self.camera_key, self.tolerance, self.compute_ms);
-        (grid.expr, grid.trials, grid.packing) = (expr, trials, variables.packing);
-        (grid.input, grid.plain, grid.range) = (variables.input, variables.plain, variables.range);
+        request.sweep = self.sweep;
+        request.out = self.out;
+        request.shard = Some(self.shard);
+        request.command = command_line();
+        request.grid = self.axes.0;
 
-        let (shard, json, bar) = (self.shard, self.json, OnceLock::new());
+        let ExpressionFlags { expr, variables, trials } = self.expression;
+        let grid = &mut request.grid;
+        grid.scenario = self.scenario;
+        grid.timed_steps = self.timed_steps;
+        grid.compute_ms = self.compute_ms;
+        grid.finest = self.finest;
+        grid.tolerance = self.tolerance;
+        grid.expr = expr;
+        grid.trials = trials;
+        grid.packing = variables.packing;
+        grid.input = variables.input;
+        grid.plain = variables.plain;
+        grid.range = variables.range;
+
+        let Self { shard, json, .. } = self;
+        let bar = OnceLock::new();
         let show = |Progress { done, pending, new, .. }| {
             if new == 0 && !json {
                 let part =

@@ -10,12 +10,11 @@ use vfc::settings::Encryption;
 use vfc::track::{Event, Sighting, Tracker};
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::EncryptionFlags;
 use crate::input::InputFlags;
 use crate::interrupt;
 use crate::number;
-use crate::readout::{HEADING, ReadoutFlags};
 use crate::report;
+use crate::settings::{ForTracking, SettingFlags};
 
 /// Find the centroid of each frame of images or video, under encryption
 #[derive(clap::Args)]
@@ -29,22 +28,13 @@ pub struct Args {
     /// The gain: u is K times the centroid
     #[arg(long, value_name = "K", default_value = "1", value_parser = number::real)]
     gain: f64,
-    /// Makes a study repeatable, keys included; never for real keys
-    #[arg(long, value_name = "S", value_parser = number::size::<u64>)]
-    seed: Option<u64>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
-    readout: ReadoutFlags,
-    /// Set pixels below this to zero
-    #[arg(long, value_name = "T", default_value = "0", value_parser = number::size::<u16>)]
-    #[arg(help_heading = HEADING)]
-    threshold: u16,
-    #[command(flatten)]
-    encryption: EncryptionFlags,
+    settings: SettingFlags<ForTracking>,
 }
 
 #[derive(Serialize)]
@@ -69,11 +59,11 @@ struct Summary {
 impl Args {
     /// Rows are printed as they come, so a stream needs no memory and an error loses nothing.
     pub fn run(self) -> Outcome {
-        let wishes =
-            Encryption::default().with(&self.encryption.wishes()).map_err(Failure::usage)?;
-        let readout = self.readout.options().load().map_err(Failure::usage)?;
-        let mut tracker = Tracker::new(self.gain, &wishes, self.seed)?
-            .with_readout(readout.with_threshold(self.threshold));
+        let flags = self.settings.overrides()?;
+        let wishes = Encryption::default().with(&flags.encryption).map_err(Failure::usage)?;
+        let readout = flags.readout.load().map_err(Failure::usage)?;
+        let mut tracker = Tracker::new(self.gain, &wishes, flags.seed)?
+            .with_readout(readout.with_threshold(flags.threshold.unwrap_or(0)));
         interrupt::catch()?;
         let tracked = self.track(&mut tracker);
         let count = tracker.timings().count();

@@ -19,7 +19,7 @@ pub trait Section: DeserializeOwned + 'static {
     }
 
     /// The keys that have a value.
-    fn given(&self) -> Vec<&'static Setting> {
+    fn given_keys(&self) -> Vec<&'static Setting> {
         let given = Self::fields().iter().filter(|field| field.is_given(self));
         given.map(|field| field.setting()).collect()
     }

@@ -28,6 +28,13 @@ pub use variable::{Variable, read_variable};
 /// The most cells in a row, rows in a table, and values of a variable: a matrix of 1024 by 1024.
 pub const MAX_VALUES: usize = 1 << 20;
 
+/// `text` as a cell of a CSV file, with a leading `'` if a spreadsheet would take it for a formula.
+#[doc(hidden)]
+pub fn text_cell(text: &str) -> String {
+    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
+    if is_formula { format!("'{text}") } else { text.to_owned() }
+}
+
 /// What was read from a table.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -43,6 +43,11 @@ impl PlantTable {
         self.feedback.is_some()
     }
 
+    /// Whether the plant is sampled at the loop's period.
+    pub fn is_continuous(&self) -> bool {
+        self.time == Some(Time::Continuous)
+    }
+
     /// The discrete plant for steps of `period` seconds, and how the table was read.
     ///
     /// # Errors
@@ -55,7 +60,7 @@ impl PlantTable {
         let is_ratio = self.numerator.is_some() || self.denominator.is_some();
         let (mut system, mut initial) = if is_ratio { self.ratio()? } else { self.state_space()? };
         let mut reading = Reading::of("plant", &system, is_ratio, self.time, "zero-order hold");
-        if self.time == Some(Time::Continuous) {
+        if self.is_continuous() {
             system = system.zero_order_hold(period)?;
         }
         // States that were written out are the plant's own, hidden or not. A ratio has only a response.
@@ -85,8 +90,8 @@ impl PlantTable {
 
     fn state_space(&self) -> Result<(System, Vec<f64>)> {
         let states = self.a.as_ref().map_or(1, Vec::len);
-        let (is_whole, is_continuous) =
-            (self.b.is_some() && self.c.is_some(), self.time == Some(Time::Continuous));
+        let is_whole = self.b.is_some() && self.c.is_some();
+        let is_continuous = self.is_continuous();
         ensure!(
             is_whole || states <= 1,
             "`a` has several states, so give `b`, `c` and `initial` too"

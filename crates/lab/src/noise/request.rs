@@ -6,9 +6,9 @@ use serde::Deserialize;
 use vfc::frame::FrameSize;
 use vfc::plan::Plan;
 use vfc::scenario::{Overrides, Scenario};
-use vfc::settings::{Circuit, Encryption, SchemeKind};
+use vfc::settings::{Circuit, Encryption, SchemeKind, Section};
 use vfc::trajectory::Simulation;
-use vfc_scheme::{KeyKind, Packing, Params, SecretDistribution};
+use vfc_scheme::{KeyKind, Packing, Params, SecretDistribution, Security};
 
 use super::{Expression, NoiseError, Profile, Report, Study};
 use crate::output::prepare_folder;
@@ -85,6 +85,8 @@ pub struct Request {
     pub secret: Option<SecretDistribution>,
     /// The guarantee fails with probability 2 to the minus this.
     pub failure: Option<u32>,
+    /// Any settings of the encryption. Those that have a field above are taken from there first.
+    pub encryption: Encryption,
     /// How many keys to average over.
     pub trials: Option<usize>,
     /// Makes the study repeatable.
@@ -103,7 +105,7 @@ impl Request {
 
     /// How many trials will run.
     pub fn trials(&self) -> usize {
-        let single = self.circuit.is_some_and(|circuit| !circuit.has_slots());
+        let single = self.wishes().circuit.is_some_and(|circuit| !circuit.has_slots());
         self.trials.unwrap_or(if single { REPLY_TRIALS } else { Study::DEFAULT_TRIALS })
     }
 
@@ -133,10 +135,14 @@ impl Request {
         };
         let expression = self.expression()?;
         let of_inputs = expression.as_ref().map(Expression::warnings).unwrap_or_default();
-        let (profile, key, is_complex) = match (expression, self.circuit) {
+        let wishes = self.wishes();
+        if wishes.security.is_some_and(|bits| Security::from_bits(bits).is_none()) {
+            wishes.validate().map_err(|error| NoiseError::Setting(error.to_string()))?;
+        }
+        let (profile, key, is_complex) = match (expression, wishes.circuit) {
             (Some(expression), None) => {
-                let key = self.key.unwrap_or(KeyKind::Public);
-                let study = study(&expression.params(&self.encryption())?)?.key(key);
+                let key = wishes.camera_key.unwrap_or(KeyKind::Public);
+                let study = study(&expression.params(&wishes)?)?.key(key);
                 (expression.profile(&study)?, key, expression.is_complex())
             }
             (None, Some(_)) => {
@@ -164,7 +170,7 @@ impl Request {
             }
             return Ok(None);
         };
-        if self.frame.is_some() || self.delta.is_some() {
+        if self.frame.is_some() || self.wishes().delta.is_some() {
             return Err(NoiseError::Setting("a frame and Δ are for a circuit; drop them".into()));
         }
         let expression = self.input.iter().try_fold(Expression::parse(text)?, |e, x| e.input(x))?;
@@ -175,14 +181,25 @@ impl Request {
         Ok(Some(expression.packing(if in_slots { Packing::Slots } else { Packing::Coefficients })))
     }
 
-    fn encryption(&self) -> Encryption {
-        let mut all = Encryption::default();
-        (all.circuit, all.scheme, all.camera_key) = (self.circuit, self.scheme, self.key);
-        (all.degree, all.digits, all.delta) = (self.degree, self.digits, self.delta);
-        (all.moduli, all.special) = (self.moduli.clone(), self.special.clone());
-        (all.plain_modulus, all.scale_bits) = (self.plain_modulus, self.scale_bits);
-        (all.sigma, all.secret, all.failure) = (self.sigma, self.secret, self.failure);
-        all
+    /// `encryption`, under the fields that stand for some of its keys.
+    fn wishes(&self) -> Encryption {
+        let mut fields = Encryption::default();
+        fields.circuit = self.circuit;
+        fields.scheme = self.scheme;
+        fields.camera_key = self.key;
+        fields.degree = self.degree;
+        fields.moduli = self.moduli.clone();
+        fields.special = self.special.clone();
+        fields.digits = self.digits;
+        fields.plain_modulus = self.plain_modulus;
+        fields.delta = self.delta;
+        fields.scale_bits = self.scale_bits;
+        fields.sigma = self.sigma;
+        fields.secret = self.secret;
+        fields.failure = self.failure;
+        let mut wishes = self.encryption.clone();
+        wishes.take_from(&fields);
+        wishes
     }
 
     fn of_circuit(
@@ -190,7 +207,8 @@ impl Request {
         study: impl FnOnce(&Params) -> Result<Study, NoiseError>,
     ) -> Result<(Profile, KeyKind), NoiseError> {
         let mut overrides = Overrides::default();
-        (overrides.frame, overrides.encryption) = (self.frame, self.encryption());
+        overrides.frame = self.frame;
+        overrides.encryption = self.wishes();
         let scenario = Scenario::load("paper")
             .and_then(|paper| paper.with(overrides))
             .map_err(|error| NoiseError::Setting(error.to_string()))?;

@@ -2,108 +2,38 @@
 
 use std::collections::BTreeMap;
 
-use vfc_scheme::{SecretDistribution, Security};
+use vfc_scheme::Security;
 
+use super::dimension::{Dimension, Run, Spread, file_word};
 use super::outcome::Outcome;
 use super::{Figure, INSECURE};
 use crate::chart::{Axis, Chart, GREY, Panel, Series};
-use crate::sweep::{Point, Results, Row, Status};
+use crate::sweep::{Results, Row, Status};
 
 const MAP: &str = "The worst status over the seeds: measured with the secret key, predicted by the \
     noise model, and guaranteed for any inputs in their ranges.";
 const CURVES: &str = "The result's bits: measured with the secret key, predicted by the noise model, \
     and guaranteed for any inputs in their ranges.";
 
-/// An axis that a figure can lie along.
-struct Dimension {
-    key: &'static str,
-    label: &'static str,
-    /// Whether its values are spread by size, and not just in order.
-    is_linear: bool,
-    /// A point's value, as a number to sort by and as text.
-    of: fn(&Point) -> Option<(f64, String)>,
+/// The axes in the order in which they are taken for x and y, with their words in files' names.
+fn dimensions(results: &Results) -> Vec<Dimension> {
+    let named = |axis, word, label, spread| Dimension::named(axis, word, label, spread, results);
+    let mut dimensions = vec![
+        named("log_q", "q", "log₂ q", Spread::Linear),
+        named("log_t", "logt", "log₂ t", Spread::Linear),
+        named("plain_modulus", "t", "t", Spread::InOrder),
+        named("scale_bits", "scale", "log₂ of the scale", Spread::Linear),
+        named("degree", "n", "N", Spread::InOrder),
+        named("sigma", "sigma", "σ", Spread::InOrder),
+        named("secret", "secret", "secret", Spread::InOrder),
+        named("failure", "failure", "−log₂ of the chance of failure", Spread::Linear),
+        named("security", "security", "security aimed at", Spread::InOrder),
+    ];
+    dimensions.extend(Dimension::varied(results));
+    dimensions
 }
-
-fn number(x: impl Into<f64> + ToString) -> (f64, String) {
-    let text = x.to_string();
-    (x.into(), text)
-}
-
-fn secret(secret: SecretDistribution) -> (f64, String) {
-    let order = match secret {
-        SecretDistribution::Sparse(weight) => weight as f64,
-        SecretDistribution::Ternary => 1e6,
-        _ => 2e6,
-    };
-    (order, secret.to_string())
-}
-
-/// In the order in which they are taken for x and y.
-const DIMENSIONS: [Dimension; 9] = [
-    Dimension { key: "q", label: "log₂ q", is_linear: true, of: |p| p.log_q.map(number) },
-    Dimension { key: "logt", label: "log₂ t", is_linear: true, of: |p| p.log_t.map(number) },
-    Dimension {
-        key: "t",
-        label: "t",
-        is_linear: false,
-        of: |p| p.plain_modulus.map(|t| (t as f64, t.to_string())),
-    },
-    Dimension {
-        key: "scale",
-        label: "log₂ of the scale",
-        is_linear: true,
-        of: |p| p.scale_bits.map(number),
-    },
-    Dimension {
-        key: "n",
-        label: "N",
-        is_linear: false,
-        of: |p| p.degree.map(|n| number(n as u32)),
-    },
-    Dimension { key: "sigma", label: "σ", is_linear: false, of: |p| p.sigma.map(number) },
-    Dimension { key: "secret", label: "secret", is_linear: false, of: |p| p.secret.map(secret) },
-    Dimension {
-        key: "failure",
-        label: "−log₂ of the chance of failure",
-        is_linear: true,
-        of: |p| p.failure.map(number),
-    },
-    Dimension {
-        key: "security",
-        label: "security aimed at",
-        is_linear: false,
-        of: |p| p.security.map(number),
-    },
-];
 
 type View = fn(&Row) -> Status;
-type Run<'r> = (&'r Point, &'r Row);
-
-impl Dimension {
-    /// Its distinct values, in order.
-    fn values(&self, runs: &[Run<'_>]) -> Vec<(f64, String)> {
-        let mut values: Vec<_> = runs.iter().filter_map(|run| (self.of)(run.0)).collect();
-        values.sort_by(|a, b| a.0.total_cmp(&b.0));
-        values.dedup();
-        values
-    }
-
-    /// The axis, and each run's place on it.
-    fn lay_out(&self, runs: &[Run<'_>]) -> (Axis, Vec<f64>) {
-        let values = self.values(runs);
-        let place = |run: &Run<'_>| match (self.of)(run.0).map_or(f64::NAN, |value| value.0) {
-            x if self.is_linear => x,
-            x => values.partition_point(|value| value.0 < x) as f64,
-        };
-        let names = values.iter().map(|value| &value.1);
-        let axis = if self.is_linear {
-            Axis::linear(self.label)
-        } else {
-            Axis::categories(self.label, names)
-        };
-        (axis, runs.iter().map(place).collect())
-    }
-}
 
 /// The largest secure log q, if all the runs share it and it is near them.
 fn security_limit(runs: &[Run<'_>]) -> Option<f64> {
@@ -115,7 +45,7 @@ fn security_limit(runs: &[Run<'_>]) -> Option<f64> {
 }
 
 fn with_limit(panel: Panel, across: &Dimension, runs: &[Run<'_>]) -> Panel {
-    match security_limit(runs).filter(|_| across.key == "q") {
+    match security_limit(runs).filter(|_| across.word == "q") {
         Some(limit) => panel.vertical(limit, "128 bits").shade(limit, f64::INFINITY, INSECURE),
         None => panel,
     }
@@ -126,7 +56,7 @@ fn map(chart: Chart, [across, upward]: [&Dimension; 2], runs: &[Run<'_>]) -> Cha
     let (y, ys) = upward.lay_out(runs);
     // Above the top row there is room for the label of the security line.
     let y = y.reaching(super::above(ys.iter().copied()));
-    let height = 70 + 18 * upward.values(runs).len().min(14) as u32;
+    let height = 70 + 18 * upward.count(runs).min(14) as u32;
     let views: [(&str, View); 3] = [
         ("measured", |row| row.status),
         ("predicted", |row| row.predicted_status),
@@ -168,22 +98,22 @@ fn curves(chart: Chart, across: &Dimension, runs: &[Run<'_>]) -> Chart {
 pub(super) fn figures(results: &Results, most: usize) -> Vec<Figure> {
     let runs: Vec<Run<'_>> =
         results.rows().iter().map(|row| (&results.points[row.point], row)).collect();
+    let dimensions = dimensions(results);
     let mut figures = Vec::new();
     for family in runs.chunk_by(|a, b| a.0.scheme == b.0.scheme) {
         let varied: Vec<_> =
-            DIMENSIONS.iter().filter(|axis| axis.values(family).len() > 1).take(2).collect();
+            dimensions.iter().filter(|axis| axis.count(family) > 1).take(2).collect();
         let others =
-            || DIMENSIONS.iter().filter(|axis| varied.iter().all(|own| own.key != axis.key));
+            || dimensions.iter().filter(|axis| varied.iter().all(|own| own.word != axis.word));
         let scheme = family[0].1.scheme.map_or("", |scheme| scheme.name());
         let mut groups: BTreeMap<(String, String), Vec<Run<'_>>> = BTreeMap::new();
         for run in family {
-            let (mut name, mut title) = (scheme.to_owned(), scheme.to_uppercase());
-            for (axis, (_, text)) in others().filter_map(|axis| Some((axis, (axis.of)(run.0)?))) {
-                name += &format!("-{}{}", axis.key, text.replace(':', ""));
-                title += &format!(
-                    ", {} = {text}",
-                    if axis.key == "failure" { axis.key } else { axis.label }
-                );
+            let mut name = scheme.to_owned();
+            let mut title = scheme.to_uppercase();
+            for (axis, text) in others().filter_map(|axis| Some((axis, axis.text(run.0)?))) {
+                let label = if axis.word == "failure" { &axis.word } else { &axis.label };
+                name += &format!("-{}{}", axis.word, file_word(&text));
+                title += &format!(", {label} = {text}");
             }
             groups.entry((name, title)).or_default().push(*run);
         }

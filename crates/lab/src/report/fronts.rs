@@ -1,11 +1,13 @@
 //! Pareto fronts: the best control, the least error and the least time to be had at each level of security.
 
+use vfc::config::shown;
+
 use super::{Figure, INSECURE, above};
 use crate::chart::{Axis, Chart, GREY, Marker, Panel, Series};
 use crate::sweep::{Point, Results, Row, Status};
 
 const LEGEND: &str = "Each marker is the worst over the seeds of a point that was ok under all of \
-    them; a ring controls badly all the same. A solid line is the least that any point with that \
+    them; a hollow one controls badly all the same. A solid line is the least that any point with that \
     much security achieved, on this scenario's frames. A dashed line counts only those that are \
     guaranteed for every frame.";
 /// An error of zero has no place on a logarithmic axis, so it is drawn at a double's precision.
@@ -80,7 +82,11 @@ impl<'a> Trial<'a> {
             asked.memory.map(|memory| memory.to_string()),
             asked.link_mbps.map(|mbps| format!("{mbps} Mbit/s")),
         ];
-        let family = others.into_iter().flatten().fold(job, |text, word| text + ", " + &word);
+        let of_the_loop = asked.varied.iter().filter(|change| !change.is_of_encryption());
+        let varied =
+            of_the_loop.map(|change| format!("{} = {}", change.key(), shown(&change.text())));
+        let words = others.into_iter().flatten().chain(varied);
+        let family = words.fold(job, |text, word| text + ", " + &word);
         rows.iter().all(|row| row.status == Status::Ok).then_some(Self { family, rows })
     }
 
@@ -141,7 +147,7 @@ fn figure(trials: &[Trial<'_>], cost: &Cost) -> Option<Figure> {
 
 pub(super) fn figures(results: &Results) -> Vec<Figure> {
     // Seeds are the innermost axis, so a point's rows lie together.
-    let asked = |row: &Row| Point { seed: None, ..results.points[row.point] };
+    let asked = |row: &Row| Point { seed: None, ..results.points[row.point].clone() };
     let seeded = results.rows().chunk_by(|a, b| asked(a) == asked(b));
     let mut trials: Vec<_> = seeded.filter_map(|rows| Trial::new(rows, &asked(&rows[0]))).collect();
     trials.sort_by(|a, b| a.family.cmp(&b.family));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use vfc_scheme::Security;
 
+use super::dimension::file_word;
 use super::outcome::Outcome;
 use super::{Figure, INSECURE, above};
 use crate::chart::{Axis, BLACK, Chart, Panel, Series};
@@ -53,6 +54,10 @@ fn place(row: &Row, asked: &Point) -> Option<(String, String)> {
     for word in [readout, memory, asked.secret.map(|x| x.to_string())].into_iter().flatten() {
         title += &format!(", {word}");
         name += &format!("-{}", word.replace(':', ""));
+    }
+    for change in &asked.varied {
+        title += &format!(", {} = {}", change.key(), change.text());
+        name += &format!("-{}{}", change.key(), file_word(&change.text()));
     }
     Some((title, name))
 }

@@ -1,6 +1,8 @@
 //! A sweep's results as a CSV file, SVG figures and one HTML page that works offline.
 
+mod control;
 mod courses;
+mod dimension;
 mod expression;
 mod fronts;
 mod maps;
@@ -47,18 +49,32 @@ fn above(heights: impl Iterator<Item = f64>) -> f64 {
     high + 0.2 * (high - low)
 }
 
-/// The Pareto fronts, then the maps, then the trajectories. An expression has only maps.
+/// The Pareto fronts, then the maps and the trajectories, then control against each key that
+/// varies. An expression has only maps.
 pub fn figures(results: &Results) -> Vec<Figure> {
-    fronts_and_maps(results).concat()
+    let Sections { fronts, maps, keys } = sections(results);
+    [fronts, maps, keys].concat()
 }
 
-fn fronts_and_maps(results: &Results) -> [Vec<Figure>; 2] {
+/// What the parts of a report's page show.
+#[derive(Default)]
+struct Sections<T> {
+    fronts: T,
+    maps: T,
+    keys: T,
+}
+
+fn sections(results: &Results) -> Sections<Vec<Figure>> {
     if results.is_of_expression() {
-        [Vec::new(), expression::figures(results, maps::MAX_MAPS)]
-    } else {
-        let maps = maps::figures(results).into_iter().chain(courses::figure(results));
-        [fronts::figures(results), maps.collect()]
+        return Sections {
+            maps: expression::figures(results, maps::MAX_MAPS),
+            ..Sections::default()
+        };
     }
+    let mut maps = maps::figures(results);
+    let keys = control::figures(results, !maps.is_empty());
+    maps.extend(courses::figure(results));
+    Sections { fronts: fronts::figures(results), maps, keys }
 }
 
 /// Writes `results.csv`, `report.html` and `figures/*.svg` in `folder`. These rows join those of
@@ -80,7 +96,8 @@ pub fn save(results: &Results, folder: &Path) -> Result<Files, SweepError> {
         });
         drawn.collect::<Result<Vec<_>, OutputError>>()
     };
-    let [fronts, maps] = fronts_and_maps(results).map(draw);
-    write_atomically(&page, page::html(results, &fronts?, &maps?, &csv)?.as_bytes())?;
+    let Sections { fronts, maps, keys } = sections(results);
+    let drawn = Sections { fronts: draw(fronts)?, maps: draw(maps)?, keys: draw(keys)? };
+    write_atomically(&page, page::html(results, &drawn, &csv)?.as_bytes())?;
     Ok(Files { table, page, figures: pictures })
 }

@@ -42,12 +42,20 @@ impl Outcome {
         prefix: &str,
         points: impl IntoIterator<Item = (Self, (f64, f64))>,
     ) -> Vec<Series> {
+        Self::scatter_as(|outcome| format!("{prefix}{}", outcome.label()), points)
+    }
+
+    /// The same, with any labels.
+    pub(super) fn scatter_as(
+        label: impl Fn(Self) -> String,
+        points: impl IntoIterator<Item = (Self, (f64, f64))>,
+    ) -> Vec<Series> {
         let mut points: Vec<_> = points.into_iter().collect();
         points.sort_by_key(|point| point.0);
         let series = |alike: &[(Self, (f64, f64))]| {
-            let ((colour, marker), label) = (alike[0].0.look(), alike[0].0.label());
-            let places = alike.iter().map(|point| point.1);
-            Series::marked(format!("{prefix}{label}"), marker, places).colour(colour)
+            let outcome = alike[0].0;
+            let (colour, marker) = outcome.look();
+            Series::marked(label(outcome), marker, alike.iter().map(|point| point.1)).colour(colour)
         };
         points.chunk_by(|a, b| a.0 == b.0).map(series).collect()
     }

@@ -2,6 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use serde_json::Value;
+use vfc::config::shown;
+
+use super::Sections;
 use super::maps::MAX_MAPS;
 use crate::output::OutputError;
 use crate::sweep::{Results, Tally};
@@ -41,8 +45,12 @@ fn origin(results: &Results) -> Result<String, OutputError> {
     let grid = serde_json::to_value(&first.grid).map_err(OutputError::render)?;
     let settings = grid.as_object().into_iter().flatten().filter_map(|(name, value)| {
         let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-        let words: Vec<_> = values.iter().map(|value| value.to_string().replace('"', "")).collect();
+        let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let words: Vec<_> = values.iter().map(word).collect();
         let text = match &words[..] {
+            _ if name == "set" || name == "vary" => {
+                words.iter().map(|assignment| shown(assignment)).collect::<Vec<_>>().join("; ")
+            }
             [word] if name == "steps" || word == "null" || word == "false" => return None,
             [first, second, .., last] if words.len() > LISTED_VALUES => {
                 format!("{first}, {second}, … {last} ({} values)", words.len())
@@ -64,7 +72,9 @@ fn table(csv: &[u8]) -> Result<String, csv::Error> {
     let is_used = |&column: &usize| records.iter().any(|record| !record[column].is_empty());
     let columns: Vec<usize> = (0..names.len()).filter(is_used).collect();
     let mut html = String::from("<table>\n<thead><tr>");
-    html.extend(columns.iter().map(|&i| format!("<th><button>{}</button></th>", &names[i])));
+    html.extend(
+        columns.iter().map(|&i| format!("<th><button>{}</button></th>", escape(&names[i]))),
+    );
     html += "</tr></thead>\n<tbody>\n";
     for record in &records {
         html += "<tr>";
@@ -80,8 +90,7 @@ fn table(csv: &[u8]) -> Result<String, csv::Error> {
 
 pub(super) fn html(
     results: &Results,
-    fronts: &[String],
-    maps: &[String],
+    Sections { fronts, maps, keys }: &Sections<Vec<String>>,
     csv: &[u8],
 ) -> Result<String, OutputError> {
     let mut notes = Vec::from_iter(results.describe_missing());
@@ -99,9 +108,10 @@ pub(super) fn html(
     } else {
         let fronts = section("What security costs", fronts, "No point has the status ok.");
         let maps = section("Where control breaks", maps, "For a map, sweep q, t or the scale.");
+        let keys = (!keys.is_empty()).then(|| section("Control against each key", keys, "") + "\n");
         (
             "Control against security",
-            format!("{fronts}\n{maps}"),
+            format!("{}{fronts}\n{maps}", keys.unwrap_or_default()),
             "Lengths are in pixels. Times are medians on one thread.",
         )
     };

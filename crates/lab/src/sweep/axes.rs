@@ -26,7 +26,7 @@ impl NamedAxis {
         Some(Key::find(self.key?).expect("a named axis is declared with a setting's key"))
     }
 
-    pub(super) fn is_of(&self, key: &Key) -> bool {
+    pub(crate) fn is_of(&self, key: &Key) -> bool {
         self.key == Some(&key.setting.key)
     }
 
@@ -112,7 +112,9 @@ macro_rules! grid {
         }),+];
 
         impl Grid {
-            pub(super) const OPTIONS: &[&str] = &[$(stringify!($option)),+];
+            /// The names of its options.
+            #[doc(hidden)]
+            pub const OPTIONS: &[&str] = &[$(stringify!($option)),+];
 
             /// Takes each option and each named axis that `flags` gives.
             fn take_fields(&mut self, flags: &Self) {

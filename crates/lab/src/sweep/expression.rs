@@ -1,6 +1,6 @@
 //! One point of an expression's sweep: its parameters, its noise and its three statuses.
 
-use vfc::settings::{Change, Encryption, KeyKind, SchemeKind};
+use vfc::settings::{Change, Encryption, KeyKind};
 
 use super::row::{MAX_KEY_BYTES, figure};
 use super::{Grid, Point, Row, Status, Sweep, SweepError};
@@ -76,14 +76,14 @@ fn fill(
     point: &Point,
 ) -> Result<(), NoiseError> {
     let grid = &sweep.grid;
-    let choices: Encryption = Change::read(&[sweep.wishes.clone(), point.changes()].concat())
+    let changes = sweep.wishes.iter().chain(&point.varied).cloned().chain(point.named_changes());
+    let choices: Encryption = Change::read(&changes.collect::<Vec<_>>())
         .map_err(|error| NoiseError::Setting(error.to_string()))?;
     let fixed = Fixed { choices: &choices, log_q: point.log_q, log_t: point.log_t };
     let seed = point.seed.unwrap_or(0);
     row.record_wishes(point, &choices);
     row.seed = Some(seed);
-    row.scheme =
-        Some(if expression.check_choices(fixed)? { SchemeKind::Ckks } else { SchemeKind::Bfv });
+    row.scheme = Some(expression.check_choices(fixed)?);
 
     let params = expression.params_within(fixed)?;
     row.record_params(&params);

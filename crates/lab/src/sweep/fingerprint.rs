@@ -20,7 +20,9 @@ impl Sweep {
         let Self { scenario, grid, points, .. } = self;
         let options = (grid.finest, grid.tolerance(), grid.timed_steps());
         let mut bytes = match &self.expression {
-            Some(own) => serde_json::to_vec(&(own.identity(), grid.camera_key, grid.trials(), points)),
+            Some(own) => {
+                serde_json::to_vec(&(own.identity(), grid.camera_key, grid.trials(), points))
+            }
             None => serde_json::to_vec(&(run(scenario), world(scenario), options, points)),
         }
         .expect(SERIALISES);

@@ -6,10 +6,9 @@ use super::checks::invalid;
 use super::{Grid, NAMED_AXES, Point, SweepError, Value};
 
 impl Point {
-    /// Its values that are a setting's, as changes to those settings.
-    pub(super) fn changes(&self) -> Vec<Change> {
-        let named = NAMED_AXES.iter().filter_map(|axis| axis.change_at(self));
-        named.chain(self.varied.iter().cloned()).collect()
+    /// Its values on the named axes that stand for settings, as changes to those.
+    pub(super) fn named_changes(&self) -> impl Iterator<Item = Change> {
+        NAMED_AXES.iter().filter_map(|axis| axis.change_at(self))
     }
 
     /// Its value for one key.

@@ -4,24 +4,28 @@ use vfc::fixed::Format;
 use vfc::plan::{Plan, Planner, Task};
 use vfc::scenario::{Overrides, Scenario, ScenarioError};
 use vfc::settings::{Change, Chosen, Encryption, Memory, SchemeKind};
-use vfc_scheme::FAST_MODULUS_BITS;
+use vfc_scheme::search::{Primes, total_bits};
+use vfc_scheme::{FAST_MODULUS_BITS, KnownScheme};
 
 use super::{Point, Sweep};
+use crate::noise::Fixed;
 
 /// log2 of the largest Δ: doubles hold the rounded gain exactly below 2^53.
 const MAX_LOG_DELTA: u32 = 52;
 
 /// The scenario at `point`, with its scheme, circuit and seed filled in.
 pub(super) fn scenario(sweep: &Sweep, point: &Point) -> Result<Scenario, ScenarioError> {
-    let is_edit = |change: &&Change| !change.is_of_encryption() || change.is_removal();
-    let edits: Vec<_> = sweep.wishes.iter().chain(&point.varied).filter(is_edit).cloned().collect();
+    let is_edit = |change: &Change| !change.is_of_encryption() || change.is_removal();
+    let changes = sweep.wishes.iter().chain(&point.varied).cloned();
+    let (edits, mut flags): (Vec<_>, Vec<_>) = changes.partition(is_edit);
+    flags.extend(point.named_changes());
     let mut base = sweep.scenario.draft_with(&edits)?;
     // Ring parameters are chosen together, so sweeping one drops all of the scenario's.
     let Point { degree, log_q, log_t, plain_modulus, scale_bits, .. } = *point;
     if degree.is_some() || plain_modulus.is_some() || log_q.or(log_t).or(scale_bits).is_some() {
         base.encryption.invalidate(Chosen::Ring);
     }
-    let mut overrides = Overrides::of_flags(&[sweep.wishes.clone(), point.changes()].concat())?;
+    let mut overrides = Overrides::of_flags(&flags)?;
     overrides.gain = point.gain;
     overrides.seed = point.seed.or(base.seed).or(Some(0));
     let mut scenario = base.with(overrides)?;
@@ -35,7 +39,12 @@ pub(super) fn scenario(sweep: &Sweep, point: &Point) -> Result<Scenario, Scenari
         wishes.state_bound = None;
     }
     if let Some(log_q) = log_q {
-        (wishes.moduli, wishes.special) = Some(split(log_q, scheme)).unzip();
+        let (moduli, special) = match wishes.special.take() {
+            Some(special) => (beside(&special, log_q), special),
+            None => split(log_q, scheme),
+        };
+        wishes.moduli = Some(moduli);
+        wishes.special = Some(special);
     }
     Ok(scenario)
 }
@@ -45,11 +54,19 @@ pub(super) fn scenario(sweep: &Sweep, point: &Point) -> Result<Scenario, Scenari
 /// BFV gets no special prime, since narrow digits cost it fewer bits of q. CKKS gets one, as wide as
 /// a digit, or rotations would swamp the denominator.
 fn split(log_q: u32, scheme: SchemeKind) -> (Vec<u32>, Vec<u32>) {
-    let special = u32::from(scheme == SchemeKind::Ckks);
-    let count = log_q.div_ceil(FAST_MODULUS_BITS).max(1 + special);
-    let mut sizes: Vec<u32> = (0..count).map(|index| (log_q + index) / count).collect();
-    let special = sizes.split_off((count - special) as usize);
-    (sizes, special)
+    let special_count = match scheme.known() {
+        KnownScheme::Bfv => 0,
+        KnownScheme::Ckks => 1,
+    };
+    let Primes { moduli, special } = Primes::split(log_q, FAST_MODULUS_BITS, special_count);
+    (moduli, special)
+}
+
+/// The sizes of Q's primes, with the bits that given `special` ones leave. If those are too few,
+/// [`plan`] refuses the point.
+fn beside(special: &[u32], log_q: u32) -> Vec<u32> {
+    let bits = u64::from(log_q).saturating_sub(total_bits(special)) as u32;
+    Primes::split(bits, FAST_MODULUS_BITS, 0).moduli
 }
 
 /// The plan at `point`, however far past its limits.
@@ -60,12 +77,15 @@ pub(super) fn plan(
     finest: bool,
 ) -> vfc::Result<Plan> {
     let wishes = &scenario.encryption;
+    let fixed = Fixed { choices: wishes, log_q: point.log_q, log_t: point.log_t };
+    fixed.check_log_q().map_err(|cause| vfc::Error::Infeasible(cause.to_string()))?;
     let Some(bits) = point.log_t else {
         return with_delta(scenario, planner, wishes.clone(), finest);
     };
     let with_t = |degree, t| {
         let mut wishes = wishes.clone();
-        (wishes.degree, wishes.plain_modulus) = (degree, Some(t));
+        wishes.degree = degree;
+        wishes.plain_modulus = Some(t);
         with_delta(scenario, planner, wishes, finest)
     };
     let with_prime = |n| with_t(Some(n), vfc_ring::find_primes(n, &[bits], &[])?[0].into());

@@ -39,7 +39,7 @@ impl Varied {
         &self.values
     }
 
-    pub(super) fn target(&self) -> &Key {
+    pub(crate) fn target(&self) -> &Key {
         self.values[0].target()
     }
 
@@ -114,7 +114,11 @@ fn items(list: &str) -> Vec<&str> {
         is_at_start &= character.is_whitespace();
         false
     };
-    if list.trim().is_empty() { Vec::new() } else { list.split(is_separator).map(str::trim).collect() }
+    if list.trim().is_empty() {
+        Vec::new()
+    } else {
+        list.split(is_separator).map(str::trim).collect()
+    }
 }
 
 fn is_numeric(key: &Key) -> bool {

@@ -35,7 +35,8 @@ from ._native import (
     __version__,
 )
 from ._results import Noise, Result, Run, Sweep, Track
-from ._studies import noise, security, sweep
+from ._studies import noise, security
+from ._sweep import sweep
 from ._track import track
 
 __all__ = [

@@ -1,138 +1,71 @@
-"""The keywords, by the table that each belongs to. The manual's pages give their meanings."""
+"""The keywords of each function: the settings that bear on it, and its own."""
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
+from . import _table
+from ._declared import OfCircuit, OfEncryption, OfLoop, OfSecurity, OfTracking, Path, Table
 from ._errors import warn
 
-Path: TypeAlias = str | os.PathLike[str]
-Table: TypeAlias = Mapping[str, Any]
+__all__ = ["OfSecurity", "Path"]
+
 Progress: TypeAlias = bool | Callable[[int, int], object] | None
 
 
-class Nothing(TypedDict):
-    pass
-
-
-class Distributions(TypedDict, total=False):
-    sigma: float | None
-    secret: str | None
-    failure: int | None
-
-
-class Ring(Distributions, total=False):
-    circuit: str | None
-    scheme: str | None
-    degree: int | None
-    moduli: Sequence[int] | None
-    special: Sequence[int] | None
-    digits: int | None
-    plain_modulus: int | None
-    delta: int | None
-    scale_bits: int | None
-
-
-class Encryption(Ring, total=False):
-    camera_key: str | None
-    security: int | None
-    gain_bound: float | None
-    offset_bound: float | None
-    precision: float | None
-    memory: str | None
-    word_length: int | None
-    state_word_length: int | None
-    state_bound: float | None
-
-
-class Readout(TypedDict, total=False):
-    channel: str | None
-    invert: bool | None
-    background: Path | ArrayLike | None
-    mask: Path | ArrayLike | None
-    window: str | None
-    readout: str | None
-    min_sum: int | None
-
-
-class Camera(Readout, total=False):
-    frame: str | None
-    depth: int | None
-    threshold: int | None
-
-
-class Plant(TypedDict, total=False):
-    initial: ArrayLike | None
-    saturation: ArrayLike | None
-    delay: int | None
-    feedback: str | None
-
-
-class Controller(TypedDict, total=False):
-    gain: ArrayLike | None
-    kp: ArrayLike | None
-    ki: ArrayLike | None
-    kd: ArrayLike | None
-    filter: ArrayLike | None
-    setpoint: ArrayLike | Table | None
-    hold: int | None
-    safe_input: ArrayLike | None
-
-
-class Top(TypedDict, total=False):
-    name: str | None
-    steps: int | None
-    period: float | None
-    seed: int | None
-    disturbance: Table | Sequence[Table] | None
-
-
-class Loop(Top, Plant, Controller, Camera, Encryption, total=False):
+class _OwnOfLoop(TypedDict, total=False):
     plant: object
     controller: object
     scene: Table | None
     camera: Table | None
     encryption: Table | None
+    set: Table | None
     allow_insecure: bool
 
 
-class Tracking(Readout, Encryption, total=False):
+class _OwnOfTracking(TypedDict, total=False):
     gain: float | None
-    seed: int | None
-    threshold: int | None
     range: str | None
     scale: float | None
     allow_insecure: bool
 
 
-class Variables(TypedDict, total=False):
+class _OwnOfStudy(TypedDict, total=False):
     input: Mapping[str, Path | ArrayLike] | Sequence[str] | None
     range: Mapping[str, tuple[float, float]] | Sequence[str] | None
     plain: Sequence[str] | None
     packing: str | None
     tolerance: float | None
     trials: int | None
-
-
-class Study(Variables, Ring, total=False):
     frame: str | None
     key: str | None
-    seed: int | None
     show: int | None
     out: Path | None
 
 
-def names(group: Any) -> frozenset[str]:
-    """All the keywords of one of these classes."""
-    return frozenset(group.__optional_keys__)
+class Loop(OfLoop, _OwnOfLoop, total=False):
+    pass
 
 
-def pick(keys: Mapping[str, Any], group: object) -> dict[str, Any]:
-    """Those of `keys` that are in `group`, and are not None."""
-    known = names(group)
-    return {name: x for name, x in keys.items() if name in known and x is not None}
+class Tracking(OfTracking, OfEncryption, _OwnOfTracking, total=False):
+    pass
+
+
+class Study(OfCircuit, _OwnOfStudy, total=False):
+    pass
+
+
+ENCRYPTION = _table.names("encryption")
+SECURITY = _table.names(scope="security")
+STUDY = _table.names(scope="circuit") | _OwnOfStudy.__optional_keys__
+TRACKING = _table.names(scope="tracking") | ENCRYPTION | _OwnOfTracking.__optional_keys__
+LOOP = _table.names() | _OwnOfLoop.__optional_keys__
+
+
+def pick(keys: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Those of `keys` that are among `names`, and are not None."""
+    return {name: x for name, x in keys.items() if name in names and x is not None}
 
 
 def with_special(keys: Mapping[str, Any]) -> Mapping[str, Any]:

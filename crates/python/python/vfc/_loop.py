@@ -40,7 +40,8 @@ def simulate(
         **keys: The scenario's keys and the command's flags, such as `period`, `steps`, `frame`,
             `setpoint`, `saturation` and `memory`. `plant` and `controller` are each a system of
             python-control or SciPy, `(numerator, denominator)`, `(A, B, C, D)`, or a dict. `scene`,
-            `camera` and `encryption` are dicts, and `disturbance` is one or a list of them.
+            `camera` and `encryption` are dicts, and `disturbance` is one or a list of them. `set`
+            gives any keys by their dotted paths, as in `{"scene.noise": 3}`, and is applied last.
     """
     made = _scenario(scenario, keys)
     return Run(

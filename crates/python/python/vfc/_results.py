@@ -72,7 +72,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         parts = [f"<pre>{html.escape(repr(self))}</pre>"]
-        names = [name for name in self._shown if name in self.table and _varies(self.table[name])]
+        shown = [name for name in self.table if "." in name] + list(self._shown)
+        names = [name for name in shown if name in self.table and _varies(self.table[name])]
         if names:
             parts.append(_html_table({name: self.table[name] for name in names}))
         for name, svg in self.charts.items():

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from . import _keywords as kw
+from . import _table
 from ._arrays import picture, real
 from ._errors import InputError
 from ._native import Scenario
 from ._systems import FORMS, is_coupled, table_of
-from ._toml import check_names, lines
+from ._toml import assignments, check_names, lines, literal
 
 _PID = {"kp", "ki", "kd", "filter"}
 
@@ -48,9 +49,9 @@ def _setpoint(given: Any) -> object:
     return {"kind": "steps", "at": range(len(array)), "values": array}
 
 
-def _join(keys: Mapping[str, Any], name: str, group: object) -> dict[str, Any]:
+def _join(keys: Mapping[str, Any], name: str) -> dict[str, Any]:
     """The dict that was given as `name`, with the keywords that belong in it."""
-    table, flat = keys.get(name), kw.pick(keys, group)
+    table, flat = keys.get(name), kw.pick(keys, _table.names(name))
     if table is not None and not isinstance(table, Mapping):
         raise InputError(f"`{name}` is a dict of that table's keys, not a {type(table).__name__}")
     for twice in flat.keys() & (table or {}).keys():
@@ -58,9 +59,7 @@ def _join(keys: Mapping[str, Any], name: str, group: object) -> dict[str, Any]:
     return {**(table or {}), **flat}
 
 
-def _dynamics(
-    keys: Mapping[str, Any], role: str, group: object
-) -> tuple[dict[str, Any], float | None]:
+def _dynamics(keys: Mapping[str, Any], role: str) -> tuple[dict[str, Any], float | None]:
     """The keys of the plant or controller, and the period at which it was sampled."""
     given = keys.get(role)
     if given is not None and not isinstance(given, Mapping):
@@ -69,8 +68,8 @@ def _dynamics(
                 "a transfer matrix starts at rest: for `initial`, give it in state space"
             )
         table, dt = table_of(given, role, keys.get("period"))
-        return table | kw.pick(keys, group), dt
-    table = _join(keys, role, group)
+        return table | kw.pick(keys, _table.names(role)), dt
+    table = _join(keys, role)
     # A file's coefficients of another form make way.
     for form in ({"gain"}, _PID, {"numerator", "denominator"}, {"a", "b", "c", "d"}):
         if any(table.get(key) is not None for key in form):
@@ -88,13 +87,24 @@ def _is_line(frame: object) -> bool:
 
 def scenario(base: kw.Path | None, keys: Mapping[str, Any]) -> Scenario:
     """The scenario of a file or built-in name, or else the default one, with these keywords."""
-    check_names(keys, kw.names(kw.Loop))
+    with described(base, keys) as made:
+        return made
+
+
+@contextmanager
+def described(
+    base: kw.Path | None, keys: Mapping[str, Any], varies_period: bool = False
+) -> Iterator[Scenario]:
+    """The same, while the files that stand for its arrays are there to be read again."""
+    check_names(keys, kw.LOOP)
     keys = kw.with_special(keys)
     if base is not None and not isinstance(base, str | os.PathLike):
         raise InputError("a scenario is a built-in name or a path; give a system as `plant=`")
-    top, flags = kw.pick(keys, kw.Top), _join(keys, "encryption", kw.Encryption)
-    plant, plant_dt = _dynamics(keys, "plant", kw.Plant)
-    controller, controller_dt = _dynamics(keys, "controller", kw.Controller)
+    top = kw.pick(keys, _table.names(""))
+    flags = _join(keys, "encryption")
+    changes = assignments(keys.get("set"), "set", literal)
+    plant, plant_dt = _dynamics(keys, "plant")
+    controller, controller_dt = _dynamics(keys, "controller")
     if "gain" in controller and controller["gain"] is None:
         # The sign went with the file's static gain.
         plant.setdefault("feedback", None)
@@ -102,20 +112,21 @@ def scenario(base: kw.Path | None, keys: Mapping[str, Any]) -> Scenario:
         controller["setpoint"] = _setpoint(controller["setpoint"])
     if base is None and (plant_dt or controller_dt):
         top.setdefault("period", plant_dt or controller_dt)
-    with images_as_files(_join(keys, "camera", kw.Camera)) as camera:
+    with images_as_files(_join(keys, "camera")) as camera:
         if is_coupled(keys.get("plant")) and len(plant["c"]) > 1 and _is_line(camera.get("frame")):
             raise InputError(
                 "this plant couples its axes, and a line camera sees only one of them: "
                 'give a `frame` with both sides, such as "640x480"'
             )
-        scene = _join(keys, "scene", kw.Nothing)
+        scene = _join(keys, "scene")
         tables = {"plant": plant, "controller": controller, "camera": camera, "scene": scene}
         edits = lines(top) + "".join(lines(table, name) for name, table in tables.items())
-        made = Scenario(base, edits, lines(flags), keys.get("allow_insecure", False))
-    for role, dt in (("plant", plant_dt), ("controller", controller_dt)):
-        if dt and not math.isclose(dt, made.period, rel_tol=1e-9):
-            raise InputError(
-                f"the {role} is sampled every {dt} s, but the loop's `period` is {made.period} s: "
-                "make them the same, or give the system in continuous time"
-            )
-    return made
+        made = Scenario(base, edits, lines(flags), keys.get("allow_insecure", False), changes)
+        for role, dt in (("plant", plant_dt), ("controller", controller_dt)):
+            if dt and (varies_period or not math.isclose(dt, made.period, rel_tol=1e-9)):
+                period = "is changed" if varies_period else f"is {made.period} s"
+                raise InputError(
+                    f"the {role} is sampled every {dt} s, but the loop's `period` {period}: "
+                    "make them the same, or give the system in continuous time"
+                )
+        yield made

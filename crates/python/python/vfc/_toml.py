@@ -4,7 +4,7 @@ import difflib
 import json
 import numbers
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -19,6 +19,20 @@ def lines(keys: Mapping[str, object], table: str = "") -> str:
     """A line for each key, under `table`. None removes a key."""
     prefix = f"{table}." if table else ""
     return "".join(f"{prefix}{_text(key)} = {_value(key, x, 0)}\n" for key, x in keys.items())
+
+
+def assignments(keys: object, keyword: str, spell: Callable[[str, object], str]) -> list[str]:
+    """The dict that was given as `keyword`, as the `KEY=VALUE` of the flag of that name."""
+    if keys is None:
+        return []
+    if not isinstance(keys, Mapping) or not all(isinstance(x, str) and "=" not in x for x in keys):
+        raise InputError(f'`{keyword}` is a dict by dotted key, such as {{"plant.delay": ...}}')
+    return [f"{key}={spell(key, x)}" for key, x in keys.items()]
+
+
+def literal(key: str, value: object) -> str:
+    """One value. None removes its key."""
+    return _value(key, value, 0)
 
 
 def check_names(given: Iterable[str], known: Collection[str]) -> None:

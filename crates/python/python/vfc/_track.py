@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _keywords as kw
+from . import _table
 from ._arrays import is_stack, real
 from ._errors import InputError
 from ._native import Tracker
@@ -40,11 +41,12 @@ def track(
         **keys: The flags of `vfc track`, such as `gain`, `threshold`, `window` and `readout`.
             `background` and `mask` may be arrays.
     """
-    check_names(keys, kw.names(kw.Tracking))
-    encryption = kw.pick(kw.with_special(keys), kw.Encryption)
-    own = kw.names(kw.Tracking) - kw.names(kw.Readout) - kw.names(kw.Encryption)
-    options = {k: x for k, x in keys.items() if k in own and k != "allow_insecure"}
-    with images_as_files(kw.pick(keys, kw.Readout)) as camera:
+    check_names(keys, kw.TRACKING)
+    encryption = kw.pick(kw.with_special(keys), kw.ENCRYPTION)
+    readout = _table.names("camera", "tracking") - {"threshold"}
+    own = kw.TRACKING - readout - kw.ENCRYPTION - {"allow_insecure"}
+    options = {k: x for k, x in keys.items() if k in own}
+    with images_as_files(kw.pick(keys, readout)) as camera:
         text, flags = lines(options) + lines(camera, "camera"), lines(encryption)
         tracker = Tracker(text, flags, keys.get("allow_insecure", False), threads)
     items = _items(frames)

@@ -34,8 +34,9 @@ impl Scenario {
 
     /// Names the ring parameters that the file gave and that are now left to the planner.
     pub(super) fn dropped_parameters(&self) -> Option<String> {
-        let kept: Vec<_> = self.encryption.given().iter().map(|setting| setting.name).collect();
-        let written = self.written_encryption.given().into_iter();
+        let kept: Vec<_> =
+            self.encryption.given_keys().iter().map(|setting| setting.name).collect();
+        let written = self.written_encryption.given_keys().into_iter();
         let dropped: Vec<_> = written
             .filter(|setting| setting.part_of.is_some() && !kept.contains(&setting.name))
             .map(|setting| setting.name)

@@ -9,6 +9,9 @@ use super::{Scenario, ScenarioError};
 use crate::config;
 use crate::settings::Change;
 
+const NOT_SAMPLED_AGAIN: &str = "the plant is discrete, so it moves as far in a step under any \
+    `period`: to have it sampled at the new one, give it with `time = \"continuous\"`";
+
 /// A file's text, with what has been laid over it.
 #[derive(Clone, Default)]
 pub(super) struct Origin {
@@ -57,7 +60,12 @@ impl Origin {
                 }
             }
         };
-        let scenario = drafted.map_err(|cause| self.blame(cause))?;
+        let mut scenario = drafted.map_err(|cause| self.blame(cause))?;
+        if self.changes.iter().any(|change| change.key() == "period")
+            && !self.read()?.plant.is_some_and(|plant| plant.is_continuous())
+        {
+            scenario.plant_reading.doubt.get_or_insert_with(|| NOT_SAMPLED_AGAIN.to_owned());
+        }
         Ok(Scenario { origin: self, ..scenario })
     }
 
