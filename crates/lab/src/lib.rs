@@ -6,13 +6,13 @@
 //! | [`sweep`], [`report`] | The loop or an expression over a grid of parameters, and its tables and figures |
 //! | [`request`] | A sweep or a report from plain options, with progress and cancellation |
 //! | [`run`], [`trajectory`], [`animation`] | One closed-loop run, and its files |
-//! | [`bench`](mod@bench) | The timings behind `vfc bench` |
 //! | [`chart`], [`output`] | Pictures that need no system font, and files written whole |
 //!
 //! [`noise`] and [`chart`] re-export the crates [`vfc_noise`] and [`vfc_chart`], each of which can
 //! be used alone.
 
 pub mod animation;
+#[doc(hidden)]
 pub mod bench;
 pub mod chart;
 pub mod noise;
