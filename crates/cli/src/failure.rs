@@ -11,6 +11,8 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 pub enum Failure {
     /// Bad usage or input: status 2.
     Usage(String),
+    /// The user asked it to stop before its end: status 1.
+    Stopped(String),
     /// Anything else: status 1.
     Other(String),
     /// Nobody reads the output any more, which is no fault.
@@ -28,7 +30,7 @@ impl Failure {
 
     /// The same failure, saying first what it concerns.
     pub fn about(mut self, subject: &str) -> Self {
-        if let Self::Usage(message) | Self::Other(message) = &mut self {
+        if let Self::Usage(message) | Self::Stopped(message) | Self::Other(message) = &mut self {
             *message = format!("{subject}: {message}");
         }
         self
@@ -36,7 +38,7 @@ impl Failure {
 
     pub fn message(&self) -> Option<&str> {
         match self {
-            Self::Usage(message) | Self::Other(message) => Some(message),
+            Self::Usage(message) | Self::Stopped(message) | Self::Other(message) => Some(message),
             Self::ClosedPipe => None,
         }
     }
@@ -44,7 +46,7 @@ impl Failure {
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             Self::Usage(message) => (message, 2),
-            Self::Other(message) => (message, 1),
+            Self::Stopped(message) | Self::Other(message) => (message, 1),
             Self::ClosedPipe => return ExitCode::SUCCESS,
         };
         // If standard error is gone too, the status is all that is left to say it with.

@@ -63,7 +63,7 @@ pub fn is_asked() -> bool {
 /// The end of a command that has saved what it had: a failure if it was cut short.
 pub fn finish(done: usize, what: &str) -> Outcome {
     if is_asked() {
-        Err(Failure::Other(format!("interrupted after {done} {what}; their results are kept")))
+        Err(Failure::Stopped(format!("interrupted after {done} {what}; their results are kept")))
     } else {
         Ok(())
     }

@@ -121,6 +121,7 @@ impl From<vfc_lab::noise::NoiseError> for Failure {
             Scheme(error) => Self::of_scheme(&error),
             Circuit(error) => error.into(),
             Output(error) => error.into(),
+            Stopped => Self("_StoppedError", error.to_string()),
             _ => Self::input(error),
         }
     }

@@ -128,6 +128,7 @@ impl From<NoiseError> for Failure {
             NoiseError::Scheme(error) => error.into(),
             NoiseError::Circuit(error) => error.into(),
             NoiseError::Output(error) => error.into(),
+            NoiseError::Stopped => Self::Stopped(error.to_string()),
             _ => Self::usage(error),
         }
     }

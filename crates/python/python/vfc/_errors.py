@@ -42,6 +42,10 @@ class InternalError(Error):
     """A fault in the package itself."""
 
 
+class _StoppedError(Error):
+    """Ends a call that was asked to stop. The caller sees what stopped it, such as Ctrl-C."""
+
+
 class Warning(UserWarning):
     """Something that may spoil a result: what the command line prints as `warning:`."""
 
