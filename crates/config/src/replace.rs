@@ -38,14 +38,20 @@ impl<'a> Change<'_, 'a> {
     }
 
     /// What becomes of `old`, which is the value at `depth`.
-    fn applied_to(&self, old: Option<Value<'a>>, depth: usize) -> Result<Option<Value<'a>>, String> {
+    fn applied_to(
+        &self,
+        old: Option<Value<'a>>,
+        depth: usize,
+    ) -> Result<Option<Value<'a>>, String> {
         let Some(part) = self.path.get(depth) else { return Ok(self.value.clone()) };
         if old.is_none() && self.value.is_none() {
             return Ok(None);
         }
         let span = old.as_ref().map_or(0..0, Spanned::span);
         let new = match (old.map(Spanned::into_inner), part.parse::<usize>()) {
-            (Some(DeValue::Array(items)), Ok(index)) => self.in_list(items.to_vec(), index, depth)?,
+            (Some(DeValue::Array(items)), Ok(index)) => {
+                self.in_list(items.to_vec(), index, depth)?
+            }
             // A lone table is a list of one.
             (Some(table @ DeValue::Table(_)), Ok(index)) => {
                 self.in_list(vec![Spanned::new(span.clone(), table)], index, depth)?

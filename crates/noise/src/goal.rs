@@ -54,7 +54,7 @@ impl Expression {
             settles_past: DEEPEST_DEGREE,
             insecure: Insecure::Unchecked,
             sparse_limit: SparseLimit::Estimated,
-            ..Search::new(fixed.choices.given())
+            ..Search::new(fixed.choices.given_parameters())
         };
         if fixed.log_q.is_some() {
             search.given.moduli = None;

@@ -8,7 +8,7 @@ use crate::Encryption;
 impl Encryption {
     /// The parts of a parameter set that these settings fix.
     #[doc(hidden)]
-    pub fn given(&self) -> Given {
+    pub fn given_parameters(&self) -> Given {
         Given {
             degree: self.degree,
             moduli: self.moduli.clone(),

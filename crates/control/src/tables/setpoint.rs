@@ -133,7 +133,9 @@ impl SignalTable {
         let (start, end) = (self.start.unwrap_or(0), self.end);
         Ok(match (kind, get("amplitude", &self.amplitude)?, get("rate", &self.rate)?) {
             (Shape::Step, Some(size), _) if start == 0 => Signal::Steps(vec![(0, offset + size)]),
-            (Shape::Step, Some(size), _) => Signal::Steps(vec![(0, offset), (start, offset + size)]),
+            (Shape::Step, Some(size), _) => {
+                Signal::Steps(vec![(0, offset), (start, offset + size)])
+            }
             (Shape::Steps, ..) => {
                 let (at, values) = (
                     self.at.as_deref().unwrap_or_default(),

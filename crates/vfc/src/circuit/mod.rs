@@ -8,9 +8,6 @@
 //!
 //! The `fast` circuit is built on [`vfc_scheme::linear`], and reached through the [roles](crate::roles).
 
-// A new scheme must not fall into an arm that was written for the others.
-#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
-
 mod fast;
 pub(crate) mod figures;
 mod method;

@@ -93,7 +93,11 @@ impl<'a> Terms<'a> {
             must_be_precise: !is_exact && (demanded.is_some() || wishes.scale_bits.is_none()),
             wishes,
             scheme,
-            search: Search { order: Order::Cheapest, insecure, ..Search::new(wishes.given()) },
+            search: Search {
+                order: Order::Cheapest,
+                insecure,
+                ..Search::new(wishes.given_parameters())
+            },
         })
     }
 

@@ -3,8 +3,8 @@
 //! The file format is described in `docs/scenarios.md`.
 
 mod camera;
-mod control;
 mod changing;
+mod control;
 mod discarded;
 mod error;
 mod file;

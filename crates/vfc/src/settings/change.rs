@@ -81,7 +81,9 @@ impl Change {
     pub fn split(assignment: &str) -> Result<(Key, &str), String> {
         let Some((key, value)) = assignment.split_once('=') else {
             let key = Key::find(assignment)?.path;
-            return Err(format!("`{key}` has no value: write `{key}=` and the value, with no space"));
+            return Err(format!(
+                "`{key}` has no value: write `{key}=` and the value, with no space"
+            ));
         };
         Ok((Key::find(key)?, value.trim()))
     }

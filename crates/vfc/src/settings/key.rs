@@ -39,7 +39,8 @@ impl Key {
     /// # Errors
     /// If there is no such key, with the one that may have been meant.
     pub fn find(typed: &str) -> Result<Self, String> {
-        let folded = typed.to_lowercase().replace('-', "_").replace('[', ".").replace([']', '"'], "");
+        let folded =
+            typed.to_lowercase().replace('-', "_").replace('[', ".").replace([']', '"'], "");
         let mut parts: Vec<&str> = folded.split('.').map(str::trim).collect();
         let has_keyword = |setting: &&&Setting| {
             setting.is_keyword && (setting.name == parts[0] || setting.alias == Some(parts[0]))
@@ -61,7 +62,10 @@ impl Key {
             let is_of_a_number = matches!(setting.kind, Kind::Numbers | Kind::Signal)
                 && parts[place..].iter().all(|part| is_index(part));
             if parts.len() > MAX_PARTS || !(is_of_a_disturbance || is_of_a_number) {
-                return Err(format!("`{}` picks an item that `{name}` does not have", shown(typed)));
+                return Err(format!(
+                    "`{}` picks an item that `{name}` does not have",
+                    shown(typed)
+                ));
             }
             path.push(index.to_string());
         }

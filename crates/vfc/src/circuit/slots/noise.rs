@@ -1,5 +1,8 @@
 //! The noise of a circuit in slots: guaranteed, predicted and measured.
 
+// A new scheme must not fall into an arm that was written for the others.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use vfc_scheme::{
