@@ -181,6 +181,6 @@ impl Context {
 }
 
 /// An open file or stream. It is not asked again after its end or an error.
-pub(super) trait Source {
+pub(super) trait FrameReader {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault>;
 }

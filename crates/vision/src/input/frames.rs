@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::{fmt, vec};
 
-use super::decoding::{Channel, Context, Decoding, Source};
+use super::decoding::{Channel, Context, Decoding, FrameReader};
 use super::error::{Fault, InputError};
 use super::ffmpeg::Ffmpeg;
 use super::fits::Fits;
@@ -40,7 +40,7 @@ pub struct Frames {
 }
 
 struct Open {
-    source: Box<dyn Source + Send>,
+    source: Box<dyn FrameReader + Send>,
     /// Looking past a frame never blocks in a regular file.
     is_file: bool,
     count: u64,
@@ -118,7 +118,7 @@ impl Frames {
 }
 
 /// Recognises a file by its first bytes.
-fn open_file(path: &Path, context: &mut Context) -> Result<Box<dyn Source + Send>, Fault> {
+fn open_file(path: &Path, context: &mut Context) -> Result<Box<dyn FrameReader + Send>, Fault> {
     let mut file = BufReader::new(File::open(path)?);
     let start = file.fill_buf()?;
     if start.is_empty() {

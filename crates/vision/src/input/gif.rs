@@ -7,7 +7,7 @@ use gif::{ColorOutput, DecodeOptions, Decoder, DecodingError, DisposalMethod, Me
 
 use super::bytes::MAX_BYTES;
 use super::canvas::{Canvas, Disposal, Patch};
-use super::decoding::{Context, Source};
+use super::decoding::{Context, FrameReader};
 use super::error::Fault;
 use crate::frame::{Frame, FrameSize};
 
@@ -28,7 +28,7 @@ impl<R: Read> Gif<R> {
     }
 }
 
-impl<R: Read> Source for Gif<R> {
+impl<R: Read> FrameReader for Gif<R> {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         let Some(info) = self.decoder.next_frame_info()? else {
             return Ok(None);

@@ -7,7 +7,7 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use super::bytes::{array, bounded, fill};
-use super::decoding::{Context, Source, Topic};
+use super::decoding::{Context, FrameReader, Topic};
 use super::error::Fault;
 use super::picture;
 use super::roughness::roughness;
@@ -212,7 +212,7 @@ fn demosaic(samples: &[u16], size: FrameSize, pattern: [usize; 4]) -> Vec<u16> {
     samples.iter().enumerate().flat_map(pixel).collect()
 }
 
-impl<R: Read + Seek> Source for Ser<R> {
+impl<R: Read + Seek> FrameReader for Ser<R> {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         let Some(left) = self.frames.checked_sub(1) else { return Ok(None) };
         self.frames = left;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{BufRead, BufReader, Read};
 
 use super::bytes::{append, line, peek};
-use super::decoding::{Channel, Context, Decoding, Range, Source, Topic};
+use super::decoding::{Channel, Context, Decoding, FrameReader, Range, Topic};
 use super::error::{Fault, InputError};
 use super::format::RAW_ADVICE;
 use super::guard::guarded;
@@ -211,7 +211,7 @@ impl<R: Read> Images<R> {
     }
 }
 
-impl<R: Read> Source for Images<R> {
+impl<R: Read> FrameReader for Images<R> {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         match std::mem::replace(&mut self.last, Last::Image) {
             Last::Animation(png) => return self.next_of_png(png, Last::Image, context).map(Some),

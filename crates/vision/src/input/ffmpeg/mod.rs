@@ -12,7 +12,7 @@ use self::pixels::Request;
 use self::probe::Probe;
 use self::process::Process;
 use super::bytes::{fill, peek};
-use super::decoding::{Context, Range, Source, Topic};
+use super::decoding::{Context, FrameReader, Range, Topic};
 use super::error::Fault;
 use super::stream::Images;
 use super::{picture, video};
@@ -74,7 +74,7 @@ struct RawFrames {
     may_be_padding: bool,
 }
 
-impl Source for RawFrames {
+impl FrameReader for RawFrames {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         if peek(&mut self.reader)?.is_none() {
             return Ok(None);
@@ -96,7 +96,7 @@ impl Source for RawFrames {
 /// Grey Y4M, from an ffmpeg whose description of the video was not understood.
 struct GreyFrames(Images<ChildStdout>);
 
-impl Source for GreyFrames {
+impl FrameReader for GreyFrames {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         let frame = self.0.next(context)?;
         if frame.is_some() {
@@ -110,7 +110,7 @@ impl Source for GreyFrames {
 
 pub(super) struct Ffmpeg {
     process: Process,
-    frames: Box<dyn Source + Send>,
+    frames: Box<dyn FrameReader + Send>,
 }
 
 impl Ffmpeg {
@@ -150,7 +150,7 @@ impl Ffmpeg {
     }
 }
 
-impl Source for Ffmpeg {
+impl FrameReader for Ffmpeg {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         let frame = self.frames.next(context);
         if matches!(frame, Ok(None) | Err(Fault::Truncated)) {

@@ -5,7 +5,7 @@ use std::io::{BufRead, Read, Seek, SeekFrom};
 use super::header::{BLOCK, Header};
 use crate::frame::{Frame, FrameSize};
 use crate::input::bytes::{bounded, fill};
-use crate::input::decoding::{Context, Source, Topic};
+use crate::input::decoding::{Context, FrameReader, Topic};
 use crate::input::error::{Fault, one_line};
 use crate::input::number::{Kind, Number, Values};
 
@@ -165,7 +165,7 @@ impl<R: BufRead + Seek> Fits<R> {
     }
 }
 
-impl<R: BufRead + Seek> Source for Fits<R> {
+impl<R: BufRead + Seek> FrameReader for Fits<R> {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         if self.image.as_ref().is_none_or(|image| image.frames == 0) {
             self.image = self.next_image(context)?;

@@ -5,7 +5,7 @@ use std::io::{BufRead, Read, Seek, SeekFrom};
 use super::header::Header;
 use crate::frame::{Frame, FrameSize};
 use crate::input::bytes::{bounded, fill, peek};
-use crate::input::decoding::{Context, Source};
+use crate::input::decoding::{Context, FrameReader};
 use crate::input::error::Fault;
 use crate::input::number::{Number, Values};
 
@@ -92,7 +92,7 @@ impl<R: BufRead + Seek> Arrays<R> {
     }
 }
 
-impl<R: BufRead + Seek> Source for Arrays<R> {
+impl<R: BufRead + Seek> FrameReader for Arrays<R> {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         let array = loop {
             match &self.array {

@@ -10,7 +10,7 @@ use super::description::Description;
 use super::page::Page;
 use super::tags::{self, Tags};
 use crate::frame::Frame;
-use crate::input::decoding::{Context, Source, Topic};
+use crate::input::decoding::{Context, FrameReader, Topic};
 use crate::input::error::Fault;
 
 /// How many of a thumbnail's subdirectories are searched for its picture.
@@ -186,7 +186,7 @@ impl<R: Read + Seek> Stack<R> {
     }
 }
 
-impl<R: Read + Seek> Source for Stack<R> {
+impl<R: Read + Seek> FrameReader for Stack<R> {
     fn next(&mut self, context: &mut Context) -> Result<Option<Frame>, Fault> {
         let has_plane = self.run.as_mut().is_some_and(|(page, _)| page.turn_plane());
         match &mut self.run {
