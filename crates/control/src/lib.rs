@@ -13,6 +13,8 @@ pub mod controller;
 mod dense;
 mod error;
 pub mod fixed;
+#[doc(hidden)]
+pub mod plain_loop;
 pub mod plant;
 pub mod regulator;
 pub mod sequencer;

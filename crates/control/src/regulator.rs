@@ -4,7 +4,7 @@ use crate::controller::Controller;
 use crate::dense::peak;
 use crate::error::{Result, ensure};
 use crate::plant::Plant;
-use crate::sequencer::{Command, Observation, Rules, Sequencer};
+use crate::sequencer::{Command, Cue, Observation, Rules, Sequencer};
 
 /// A [`Controller`] and its [`Sequencer`], with no encryption and no fixed point.
 ///
@@ -75,6 +75,17 @@ impl PlainRegulator {
 
     /// The input for a frame with this centroid, or for one that is lost or shows no target.
     pub fn step(&mut self, centroid: Option<[f64; 2]>) -> Command {
+        self.step_on(Cue::Observed(centroid.map_or(Observation::Missing, |centroid| {
+            Observation::Seen { centroid, direct: self.controller.direct(centroid) }
+        })))
+    }
+
+    /// A step on any cue.
+    #[doc(hidden)]
+    pub fn step_on(&mut self, cue: Cue) -> Command {
+        if matches!(cue, Cue::Observed(Observation::Expired)) {
+            return self.expire();
+        }
         let mut results = self.controller.apply(self.sequencer.operands());
         if peak(&results.state) > Self::MAX_STATE {
             self.limited_steps += 1;
@@ -83,10 +94,7 @@ impl PlainRegulator {
             }
         }
         self.sequencer.accept(results);
-        self.sequencer.step(centroid.map_or(Observation::Missing, |centroid| Observation::Seen {
-            centroid,
-            direct: self.controller.direct(centroid),
-        }))
+        self.sequencer.step_on(cue)
     }
 
     /// A step whose deadline has passed, which gives the safe input.
@@ -108,9 +116,14 @@ impl PlainRegulator {
     #[doc(hidden)]
     pub fn shadow(&mut self, centroid: Option<[f64; 2]>, applied: &[f64]) -> Command {
         let command = self.step(centroid);
+        self.follow(applied);
+        command
+    }
+
+    /// What a [shadow](Self::shadow) does after its step.
+    pub(crate) fn follow(&mut self, applied: &[f64]) {
         if self.is_unstable {
             self.sequencer.correct(applied);
         }
-        command
     }
 }

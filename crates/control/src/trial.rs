@@ -2,6 +2,7 @@
 
 use crate::controller::{Controller, Operands};
 use crate::dense::dot;
+use crate::plain_loop::{Law, PlainLoop, View, on_plane};
 use crate::plant::Plant;
 
 /// What an experiment does to a loop.
@@ -19,18 +20,52 @@ pub(crate) enum Stimulus {
     Stuck(Vec<f64>),
 }
 
-/// A loop under a stimulus, as it is after a step.
-pub(crate) struct Trial<'a> {
+/// The size past which an operand counts as having overflowed.
+const MAX_OPERAND: f64 = 1e100;
+
+/// A controller under a stimulus. It never lacks a target, so it needs no sequencer.
+struct Stimulated<'a> {
     controller: &'a Controller,
     stimulus: &'a Stimulus,
-    plant: Plant,
     /// Empty if the inputs are not limited.
     limits: &'a [[f64; 2]],
     k: usize,
-    pub(crate) y: Vec<f64>,
-    pub(crate) u: Vec<f64>,
-    pub(crate) operands: Operands,
+    /// The controller's last input, before the stimulus acts on it.
+    u: Vec<f64>,
+    operands: Operands,
 }
+
+impl Law for Stimulated<'_> {
+    fn input(&mut self, view: View) -> Vec<f64> {
+        let results = self.controller.apply(&self.operands);
+        if let View::Centroid(centroid) = view {
+            self.operands.measure(centroid);
+        }
+        // An actuator has D·e only as D·r − D·g. Here D is in the clear, so nothing need cancel.
+        let error = on_plane(&self.operands.error);
+        let feedthrough = self.controller.parts().system.d.iter().map(|d| dot(d, &error));
+        let mut input = self.operands.advance(results, feedthrough);
+        self.u.copy_from_slice(&input);
+        for (u, &[low, high]) in self.u.iter_mut().zip(self.limits) {
+            *u = u.max(low).min(high);
+        }
+        self.operands.note_excess(&self.u, &input);
+        input.copy_from_slice(&self.u);
+
+        self.k += 1;
+        match self.stimulus {
+            Stimulus::Own => self.operands.setpoint = self.controller.setpoint().at(self.k),
+            Stimulus::Setpoint(_) => {}
+            Stimulus::Load(load) => input.iter_mut().zip(load).for_each(|(u, load)| *u += load),
+            Stimulus::Impulse(_) => self.operands.setpoint.fill(0.0),
+            Stimulus::Stuck(_) => input.fill(0.0),
+        }
+        input
+    }
+}
+
+/// A loop under a stimulus.
+pub(crate) struct Trial<'a>(PlainLoop<Stimulated<'a>>);
 
 impl<'a> Trial<'a> {
     /// Only [`Stimulus::Own`] keeps the plant's initial state and disturbances.
@@ -50,35 +85,25 @@ impl<'a> Trial<'a> {
             Stimulus::Load(_) => at_rest(vec![0.0; controller.axes()]),
             Stimulus::Impulse(operands) => operands.clone(),
         };
-        let (y, u) = (plant.output(), vec![0.0; controller.inputs()]);
-        Self { controller, stimulus, plant, limits, k: 0, y, u, operands }
+        let u = vec![0.0; controller.inputs()];
+        Self(PlainLoop::new(plant, Stimulated { controller, stimulus, limits, k: 0, u, operands }))
     }
 
-    /// Takes a step. Returns false once the loop has overflowed.
-    pub(crate) fn step(&mut self) -> bool {
-        let results = self.controller.apply(&self.operands);
-        let Operands { state, error, excess, setpoint } = &mut self.operands;
-        (*state, self.y) = (results.state, self.plant.output());
-        for (axis, error) in error.iter_mut().enumerate() {
-            *error = setpoint[axis] - self.y[axis];
-        }
-        for (i, d) in self.controller.parts().system.d.iter().enumerate() {
-            let wanted = results.output[i] + dot(d, error);
-            self.u[i] = self.limits.get(i).map_or(wanted, |&[low, high]| wanted.max(low).min(high));
-            excess[i] = self.u[i] - wanted;
-        }
-        self.k += 1;
-        let mut input = self.u.clone();
-        match self.stimulus {
-            Stimulus::Own => *setpoint = self.controller.setpoint().at(self.k),
-            Stimulus::Setpoint(_) => {}
-            Stimulus::Load(load) => input.iter_mut().zip(load).for_each(|(u, load)| *u += load),
-            Stimulus::Impulse(_) => setpoint.fill(0.0),
-            Stimulus::Stuck(_) => input.fill(0.0),
-        }
-        self.operands.values().all(|x| x.abs() < 1e100)
-            && self.plant.step(&input).is_ok()
-            && !self.plant.has_diverged()
+    /// Takes a step, and gives the plant's output in it; `None` once the loop has overflowed.
+    pub(crate) fn step(&mut self) -> Option<Vec<f64>> {
+        let sample = self.0.step_ideally().ok()?;
+        let is_bounded = self.operands().values().all(|x| x.abs() < MAX_OPERAND);
+        (is_bounded && !self.0.plant().has_diverged()).then_some(sample.y)
+    }
+
+    /// The controller's input in the last step, within its limits.
+    pub(crate) fn input(&self) -> &[f64] {
+        &self.0.law().u
+    }
+
+    /// The state, the error and the excess of the last step.
+    pub(crate) fn operands(&self) -> &Operands {
+        &self.0.law().operands
     }
 }
 

@@ -35,14 +35,17 @@ pub fn tune_anti_windup(controller: Controller, plant: &Plant, extent: &[f64]) -
     let cost = |candidate: &Controller| -> f64 {
         let summed_error = |stimulus| {
             let mut trial = Trial::new(candidate, plant, &limits, stimulus);
-            let mut error =
-                || trial.step().then(|| peak(&trial.operands.error)).filter(|&e| e < 2.0 * lost);
+            let mut error = || {
+                trial.step()?;
+                Some(peak(&trial.operands().error)).filter(|&error| error < 2.0 * lost)
+            };
             let errors: Vec<f64> = (0..steps).map_while(|_| error()).collect();
             errors.iter().sum::<f64>() + 2.0 * lost * (steps - errors.len()) as f64
         };
         stimuli.iter().map(|stimulus| summed_error(stimulus).ln_1p()).sum()
     };
-    let (mut least, mut best) = (cost(&controller), controller);
+    let mut least = cost(&controller);
+    let mut best = controller;
     for doublings in 0..=10 {
         let circle = f64::exp(-0.5 / f64::from(1 << doublings));
         let Some(gain) = windup::mirroring(&best.parts().system, circle) else { continue };
@@ -51,7 +54,8 @@ pub fn tune_anti_windup(controller: Controller, plant: &Plant, extent: &[f64]) -
         // A clear margin, so that rounding does not decide between equals.
         let cost = cost(&candidate);
         if cost < least - 0.01 {
-            (least, best) = (cost, candidate);
+            least = cost;
+            best = candidate;
         }
     }
     best

@@ -144,13 +144,10 @@ impl Gain {
 
     /// The plain controller's input u for a frame: zeros when the frame has no target.
     pub fn control(&self, moments: &Moments) -> Vec<f64> {
-        let centroid = moments.centroid();
-        centroid.map_or_else(|| vec![0.0; self.rows.len()], |centroid| self.control_at(centroid))
-    }
-
-    /// The input for a target at this position.
-    pub(crate) fn control_at(&self, [x, y]: [f64; 2]) -> Vec<f64> {
-        self.rows.iter().map(|[a, b, c]| a * x + b * y + c).collect()
+        match moments.centroid() {
+            Some(centroid) => crate::plain_loop::static_input(&self.rows, centroid).collect(),
+            None => vec![0.0; self.rows.len()],
+        }
     }
 }
 

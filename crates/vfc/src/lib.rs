@@ -28,6 +28,7 @@ mod error;
 mod exposure;
 pub mod gain;
 mod lanes;
+mod plain_run;
 pub mod plan;
 pub mod roles;
 pub mod scenario;
@@ -41,12 +42,12 @@ pub mod trajectory;
 pub use error::{Error, Result};
 #[doc(inline)]
 pub use vfc_config as config;
-#[doc(hidden)]
-pub use vfc_control::tables;
 #[doc(inline)]
 pub use vfc_control::{
     ControlError, analysis, controller, fixed, plant, regulator, sequencer, setpoint, system,
     tuning,
 };
+#[doc(hidden)]
+pub use vfc_control::{plain_loop, tables};
 #[doc(inline)]
 pub use vfc_vision::{frame, input, readout, scene};

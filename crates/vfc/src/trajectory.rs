@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::Response;
 use crate::frame::{Depth, Frame, FrameSize, Moments};
+use crate::plain_loop::on_plane;
 use crate::plant::{Plant, PlantError};
 use crate::readout::Readout;
-use crate::regulator::PlainRegulator;
-use crate::scenario::{Scenario, ScenarioError};
+use crate::scenario::Scenario;
 use crate::scene::Scene;
 
 /// One step of a closed loop.
@@ -70,27 +70,14 @@ pub fn response(steps: &[Step]) -> Option<Response> {
 #[derive(Clone, Debug)]
 pub struct Simulation {
     plant: Plant,
-    scene: Scene,
-    size: FrameSize,
-    depth: Depth,
-    readout: Readout,
-    seed: u64,
+    optics: Optics,
     k: usize,
 }
 
 impl Simulation {
     /// The scenario at step 0.
     pub fn new(scenario: &Scenario) -> Self {
-        let seed = scenario.seed.unwrap_or(0);
-        Self {
-            plant: scenario.plant.clone().with_seed(seed),
-            scene: scenario.scene.clone(),
-            size: scenario.frame,
-            depth: scenario.depth,
-            readout: scenario.camera_readout(),
-            seed,
-            k: 0,
-        }
+        Self { plant: scenario.seeded_plant(), optics: Optics::new(scenario), k: 0 }
     }
 
     /// The present step, from 0.
@@ -111,33 +98,19 @@ impl Simulation {
     /// The frame of step k after the camera's readout, ready to encrypt. Under a window only the
     /// pixels inside it count: see [`Simulation::moments`].
     pub fn frame(&self) -> Frame {
-        let mut frame = self.raw_frame();
-        // Only a scenario that `validate` refuses has a readout that does not fit its frames.
-        if self.readout.apply(&mut frame).is_err() {
-            frame.apply_threshold(self.readout.threshold());
-        }
-        frame
+        self.optics.frame(self.k, &self.output())
     }
 
     /// The moments of a [frame](Simulation::frame) within the window; zero below `min_sum`.
     pub fn moments(&self, frame: &Frame) -> Moments {
-        let moments = frame.moments_in(self.readout.window_in(frame.size()));
-        if moments.sum.unsigned_abs() < self.readout.min_sum() {
-            Moments::default()
-        } else {
-            moments
-        }
+        self.optics.moments(frame)
     }
 
     /// The frame of step k as the sensor gives it. A plant with one output moves on the middle row.
     ///
     /// The sensor noise depends on the seed and on k alone, so asking twice gives the same frame.
     pub fn raw_frame(&self) -> Frame {
-        let y = self.output();
-        let position = [y[0], y.get(1).copied().unwrap_or(0.0)];
-        // Steps count in the upper half, so that nearby seeds share no frame's noise.
-        let seed = self.seed.wrapping_add((self.k as u64 + 1) << 32);
-        self.scene.render(self.size, self.depth, position, seed)
+        self.optics.raw_frame(self.k, &self.output())
     }
 
     /// Gives the plant u(k) and moves on to step k + 1.
@@ -151,62 +124,51 @@ impl Simulation {
     }
 }
 
-impl Scenario {
-    /// Runs the loop with the unencrypted controller, so that `u` equals `u_plain`.
-    ///
-    /// # Errors
-    /// If a field was changed by hand to what [`Scenario::validate`] refuses.
-    pub fn run_plain(&self) -> Result<Vec<Step>, ScenarioError> {
-        self.plain_steps()?.collect()
+/// A scenario's scene and camera: what makes a frame of the plant's output.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Optics {
+    scene: Scene,
+    size: FrameSize,
+    depth: Depth,
+    readout: Readout,
+    seed: u64,
+}
+
+impl Optics {
+    /// Those of `scenario`.
+    pub fn new(scenario: &Scenario) -> Self {
+        Self {
+            scene: scenario.scene.clone(),
+            size: scenario.frame,
+            depth: scenario.depth,
+            readout: scenario.camera_readout(),
+            seed: scenario.seed.unwrap_or(0),
+        }
     }
 
-    /// The same steps, one at a time.
-    ///
-    /// # Errors
-    /// As for [`run_plain`](Self::run_plain).
-    pub fn plain_steps(
-        &self,
-    ) -> Result<impl Iterator<Item = Result<Step, ScenarioError>>, ScenarioError> {
-        self.validate()?;
-        let mut world = Simulation::new(self);
-        let regulator = self.controller.as_ref().map(|c| PlainRegulator::new(c, &self.plant));
-        let mut regulator = regulator.transpose()?;
-        Ok((0..self.steps).map(move |k| {
-            let (y, moments) = (world.output(), world.moments(&world.frame()));
-            let u = match &mut regulator {
-                Some(regulator) => regulator.step(moments.centroid()).u,
-                None => self.gain.control(&moments),
-            };
-            world.advance(&u)?;
-            Ok(Step::new(k, y, u.clone(), u).with_setpoint(self.setpoint(k)))
-        }))
+    /// The frame of step `k` with the target at `y`, after the camera's readout.
+    pub fn frame(&self, k: usize, y: &[f64]) -> Frame {
+        let mut frame = self.raw_frame(k, y);
+        // Only a scenario that `validate` refuses has a readout that does not fit its frames.
+        if self.readout.apply(&mut frame).is_err() {
+            frame.apply_threshold(self.readout.threshold());
+        }
+        frame
     }
 
-    /// The plant's outputs from step 0 under the plain controller, with a camera that has no pixels,
-    /// noise or edges. No frame is drawn, so it is cheap, and it goes on past the scenario's steps.
-    ///
-    /// One frame in `stride` arrives. Between them, a static gain holds its input.
-    ///
-    /// # Errors
-    /// As for [`run_plain`](Self::run_plain).
-    #[doc(hidden)]
-    pub fn ideal_outputs(
-        &self,
-        stride: usize,
-    ) -> Result<impl Iterator<Item = Vec<f64>>, ScenarioError> {
-        self.validate()?;
-        let mut plant = self.plant.clone().with_seed(self.seed.unwrap_or(0));
-        let regulator = self.controller.as_ref().map(|c| PlainRegulator::new(c, &self.plant));
-        let (mut regulator, mut u) = (regulator.transpose()?, Vec::new());
-        Ok((0..).map_while(move |k: usize| {
-            let y = plant.output();
-            let seen = k.is_multiple_of(stride).then(|| [y[0], y.get(1).copied().unwrap_or(0.0)]);
-            match (&mut regulator, seen) {
-                (Some(regulator), _) => u = regulator.step(seen).u,
-                (None, Some(centroid)) => u = self.gain.control_at(centroid),
-                (None, None) => {}
-            }
-            plant.step(&u).ok().map(|()| y)
-        }))
+    fn raw_frame(&self, k: usize, y: &[f64]) -> Frame {
+        // Steps count in the upper half, so that nearby seeds share no frame's noise.
+        let seed = self.seed.wrapping_add((k as u64 + 1) << 32);
+        self.scene.render(self.size, self.depth, on_plane(y), seed)
+    }
+
+    pub(crate) fn moments(&self, frame: &Frame) -> Moments {
+        let moments = frame.moments_in(self.readout.window_in(frame.size()));
+        if moments.sum.unsigned_abs() < self.readout.min_sum() {
+            Moments::default()
+        } else {
+            moments
+        }
     }
 }

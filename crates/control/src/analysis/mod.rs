@@ -1,5 +1,6 @@
 //! How good a loop is: its poles and margin in theory, and its response in a run.
 
+mod last_move;
 mod nyquist;
 mod response;
 mod transfer;
@@ -8,6 +9,7 @@ use std::f64::consts::PI;
 
 use nalgebra::{Complex, DMatrix};
 
+pub use self::last_move::{Band, LastMove};
 pub use self::response::Response;
 use crate::controller::Controller;
 use crate::dense::{self, Matrix, identity, matrix, place};

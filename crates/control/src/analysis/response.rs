@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::dense::dot;
+use super::{Band, LastMove};
+use crate::plain_loop::on_plane;
 use crate::plant::Plant;
 
 /// How a run followed its set-point. Distances are Euclidean, in pixels.
@@ -40,31 +41,24 @@ impl Response {
     /// assert_eq!((response.overshoot, response.settling_steps), (Some(0.2), Some(2)));
     /// ```
     pub fn measure<L: AsRef<[f64]>>(run: impl IntoIterator<Item = (L, L)>) -> Option<Self> {
-        let (mut count, mut squares, mut distance) = (0, 0.0, 0.0);
-        let (mut aim, mut first_error) = (None, [0.0; 2]);
-        let (mut age, mut beyond, mut settling) = (0, 0.0, 0);
+        let mut last_move = LastMove::new(Band::Relative);
+        let mut count = 0;
+        let mut squares = 0.0;
+        let mut distance = 0.0;
         let mut diverged = false;
         for (y, setpoint) in run {
             diverged |= Plant::is_at_limit(y.as_ref());
-            let setpoint = [0, 1].map(|i| setpoint.as_ref().get(i).copied().unwrap_or(0.0));
+            let setpoint = on_plane(setpoint.as_ref());
             let error = [0, 1].map(|i| y.as_ref().get(i).map_or(0.0, |y| setpoint[i] - y));
-            if aim.replace(setpoint) != Some(setpoint) {
-                (first_error, age, beyond, settling) = (error, 0, 0.0, 0);
-            }
-            distance = error[0].hypot(error[1]);
-            (count, age, squares) = (count + 1, age + 1, squares + distance * distance);
-            beyond = f64::max(beyond, -dot(&error, &first_error));
-            if distance > 0.02 * first_error[0].hypot(first_error[1]) {
-                settling = age;
-            }
+            distance = last_move.push(setpoint, error);
+            squares += distance * distance;
+            count += 1;
         }
-        let move_squared = dot(&first_error, &first_error);
-        let has_moved = age > 1 && move_squared.sqrt() >= Self::LEAST_MOVE;
         (count > 0).then(|| Self {
             rms_error: (squares / count as f64).sqrt(),
             final_error: distance,
-            overshoot: has_moved.then(|| beyond.abs() / move_squared),
-            settling_steps: (has_moved && settling < age).then_some(settling),
+            overshoot: last_move.overshoot(),
+            settling_steps: last_move.settling_steps(),
             diverged,
         })
     }

@@ -26,6 +26,35 @@ impl Operands {
     pub fn values(&self) -> impl Iterator<Item = f64> {
         [&self.state, &self.error, &self.excess, &self.setpoint].into_iter().flatten().copied()
     }
+
+    /// Takes the error from the target's position.
+    pub(crate) fn measure(&mut self, centroid: [f64; 2]) {
+        set_difference(&mut self.error, &self.setpoint, &centroid);
+    }
+
+    /// Moves on to the state in `results`, and gives the input that the controller then wants.
+    /// `feedthrough` is D·e.
+    pub(crate) fn advance(
+        &mut self,
+        results: Results,
+        feedthrough: impl IntoIterator<Item = f64>,
+    ) -> Vec<f64> {
+        self.state = results.state;
+        let mut wanted = results.output;
+        wanted.iter_mut().zip(feedthrough).for_each(|(u, direct)| *u += direct);
+        wanted
+    }
+
+    /// Tells the anti-windup that the plant is `given` another input than was `wanted`.
+    pub(crate) fn note_excess(&mut self, given: &[f64], wanted: &[f64]) {
+        set_difference(&mut self.excess, given, wanted);
+    }
+}
+
+fn set_difference(difference: &mut [f64], left: &[f64], right: &[f64]) {
+    for ((difference, left), right) in difference.iter_mut().zip(left).zip(right) {
+        *difference = left - right;
+    }
 }
 
 /// All that step k + 1 needs besides its frame: u = `output` + `direct` − D·centroid.

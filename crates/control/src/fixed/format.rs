@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::controller::{Operands, Results, check_shape};
 use crate::error::{ControlError, Result, ensure};
+use crate::plain_loop::on_plane;
+use crate::sequencer::Observation;
 
 /// The exponents of scales. Within these, a product of two scales is a normal `f64`.
 pub(super) const EXPONENTS: RangeInclusive<i32> = -400..=400;
@@ -95,6 +97,15 @@ impl Format {
     #[doc(hidden)]
     pub fn direct_scale(&self) -> &[f64] {
         &self.direct_scale
+    }
+
+    /// The target in the rows that an actuator reads from a reply: the centroid, and then D·g
+    /// before its [scale](Self::direct_scale).
+    #[doc(hidden)]
+    pub fn observation(&self, rows: &[f64]) -> Observation {
+        let (centroid, unscaled) = rows.split_at(self.axes());
+        let direct = unscaled.iter().zip(&self.direct_scale).map(|(x, scale)| x * scale).collect();
+        Observation::Seen { centroid: on_plane(centroid), direct }
     }
 
     /// An integer for each column, and whether any had to be limited to its full scale.

@@ -1,9 +1,9 @@
 //! A controller at work in clear integers.
 
-use super::Design;
 use super::format::power;
+use super::{Design, Format};
 use crate::error::{Result, ensure};
-use crate::sequencer::{Command, Observation, Rules, Sequencer};
+use crate::sequencer::{Command, Cue, Observation, Rules, Sequencer};
 
 /// A [`Design`] and its [`Sequencer`] with no encryption: the encrypted controller's oracle, and a
 /// cheap way to study word lengths.
@@ -59,10 +59,24 @@ impl FixedRegulator {
     /// bit may differ from that of [`FixedRegulator::direct`].
     #[doc(hidden)]
     pub fn observe(&mut self, observation: Observation) -> Command {
+        self.step_on(Cue::Observed(observation))
+    }
+
+    pub(crate) fn format(&self) -> &Format {
+        self.design.format()
+    }
+
+    /// The integer results of the next step.
+    pub(crate) fn products(&self) -> Vec<i128> {
+        let (operands, _) = self.format().encode(self.sequencer.operands());
+        self.design.multiply(&operands)
+    }
+
+    pub(crate) fn step_on(&mut self, cue: Cue) -> Command {
         let format = self.design.format();
         let (operands, limited) = format.encode(self.sequencer.operands());
         self.limited_steps += usize::from(limited);
         self.sequencer.accept(format.decode(&self.design.multiply(&operands)));
-        self.sequencer.step(observation)
+        self.sequencer.step_on(cue)
     }
 }

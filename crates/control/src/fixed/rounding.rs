@@ -16,12 +16,8 @@ pub(super) fn follows(
     survey.runs.iter().all(|run| {
         let mut trial = Trial::new(rounded, plant, &[], &run.stimulus);
         run.outputs.chunks(rounded.axes()).all(|exact| {
-            trial.step()
-                && trial
-                    .y
-                    .iter()
-                    .zip(exact)
-                    .all(|(y, exact)| (y - exact).abs() * run.scale <= tolerance)
+            let is_near = |(y, exact): (&f64, &f64)| (y - exact).abs() * run.scale <= tolerance;
+            trial.step().is_some_and(|y| y.iter().zip(exact).all(is_near))
         })
     })
 }
@@ -54,12 +50,11 @@ pub(super) fn operand_gain(
             .take(1)
             .for_each(|x| *x = size * power(exponent));
         let stimulus = Stimulus::Impulse(impulse);
-        let (mut trial, mut sums) = (Trial::new(controller, plant, &[], &stimulus), [0.0; 2]);
+        let mut trial = Trial::new(controller, plant, &[], &stimulus);
+        let mut sums = [0.0; 2];
         for _ in 0..steps {
-            if !trial.step() {
-                return f64::INFINITY;
-            }
-            for (axis, y) in trial.y.iter().enumerate() {
+            let Some(y) = trial.step() else { return f64::INFINITY };
+            for (axis, y) in y.iter().enumerate() {
                 noise[axis] += (y / size).powi(2) / 12.0;
                 sums[axis] += y / size;
             }

@@ -72,8 +72,8 @@ impl Design {
         // The loop's matrix has the delay at the outputs, where it does not hold back the plant.
         for _ in plant.delay()..steps {
             output = (&whole.output * &changes).norm().max(output);
-            trial.step().then_some(())?;
-            let operands = [&trial.operands.state[..order], &trial.operands.error].concat();
+            trial.step()?;
+            let operands = [&trial.operands().state[..order], &trial.operands().error].concat();
             changes = &whole.next * changes;
             for (mut change, path) in changes.column_iter_mut().zip(&paths) {
                 change.axpy(operands[path.operand], &path.push.column(0), 1.0);

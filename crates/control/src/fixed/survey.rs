@@ -113,29 +113,33 @@ impl<'a> Survey<'a> {
         may_shrink: bool,
     ) -> Run {
         let mut trial = Trial::new(self.controller, self.plant, limits, &stimulus);
-        let (mut states, mut outputs) = (Vec::new(), Vec::new());
-        let (mut inputs, mut error) = (vec![0.0; self.inputs.len()], self.pixels);
-        let (mut next_sample, mut largest) = (0, vec![0.0; self.controller.order()]);
+        let mut states = Vec::new();
+        let mut outputs = Vec::new();
+        let mut inputs = vec![0.0; self.inputs.len()];
+        let mut largest_error = self.pixels;
+        let mut largest = vec![0.0; self.controller.order()];
+        let mut next_sample = 0;
+        let may_run_away = !self.is_stable || !limits.is_empty();
         for k in 0..steps {
-            let may_run_away = !self.is_stable || !limits.is_empty();
-            if !trial.step() || (may_run_away && peak(&trial.operands.error) > 2.0 * self.pixels) {
+            let Some(y) = trial.step() else { break };
+            let Operands { state, error, excess, .. } = trial.operands();
+            if may_run_away && peak(error) > 2.0 * self.pixels {
                 break;
             }
-            error = error.max(peak(&trial.operands.error));
-            outputs.extend(&trial.y);
-            for ((size, u), excess) in inputs.iter_mut().zip(&trial.u).zip(&trial.operands.excess) {
+            largest_error = largest_error.max(peak(error));
+            outputs.extend(y);
+            for ((size, u), excess) in inputs.iter_mut().zip(trial.input()).zip(excess) {
                 *size = peak(&[*size, u - excess, *excess]);
             }
             // Samples thin out as the response slows, but none that sets a record is missed.
-            let state = &trial.operands.state;
-            if k >= next_sample || state.iter().zip(&largest).any(|(z, most)| z.abs() > 1.25 * most)
-            {
+            let sets_record = || state.iter().zip(&largest).any(|(z, most)| z.abs() > 1.25 * most);
+            if k >= next_sample || sets_record() {
                 next_sample = k + 1 + k / 16;
                 largest.iter_mut().zip(state).for_each(|(most, z)| *most = z.abs().max(*most));
                 states.push(state.clone());
             }
         }
-        let scale = if may_shrink { self.pixels / error } else { 1.0 };
+        let scale = if may_shrink { self.pixels / largest_error } else { 1.0 };
         states.iter_mut().flatten().for_each(|z| *z *= scale);
         self.states.append(&mut states);
         self.inputs.iter_mut().zip(inputs).for_each(|(most, size)| *most = most.max(size * scale));

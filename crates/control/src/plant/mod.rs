@@ -325,7 +325,8 @@ impl Plant {
         let next: Vec<_> = rows.map(|(a, b)| dot(a, &self.state) + dot(b, &input)).collect();
         if peak(&next).is_finite() {
             self.state = next;
-            self.has_diverged = Self::is_at_limit(&self.output());
+            self.has_diverged =
+                self.c.iter().any(|row| Self::is_at_limit(&[dot(row, &self.state)]));
         } else {
             self.has_diverged = true;
         }

@@ -6,12 +6,17 @@
 //! steps in a row the input is the safe one and the state stands still. The input then fades back
 //! in, over as many steps as were lost and at most [`Sequencer::MAX_FADE`].
 
+mod cue;
+mod fade;
 mod rules;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use self::cue::Gap;
+pub use self::cue::{Cue, LostFrames};
+use self::fade::Fade;
 pub use self::rules::Rules;
 use crate::controller::{Operands, Results};
 use crate::dense::peak;
@@ -73,12 +78,10 @@ pub struct Sequencer {
     /// Whether the last step moved the state.
     has_advanced: bool,
     last_input: Vec<f64>,
-    /// Steps in a row that lacked a frame or results; the most there is if no error can be held.
-    gap: usize,
+    gap: Gap,
     /// Steps in a row at the safe input.
     outage: usize,
-    /// Steps in the present fade, and how many of them are left.
-    fade: (usize, usize),
+    fade: Fade,
 }
 
 impl Sequencer {
@@ -95,9 +98,9 @@ impl Sequencer {
             feedthrough: vec![0.0; rules.inputs()],
             has_advanced: false,
             last_input: rules.safe_input(),
-            gap: usize::MAX,
+            gap: Gap::GivenUp,
             outage: 0,
-            fade: (0, 0),
+            fade: Fade::default(),
             rules,
         }
     }
@@ -143,21 +146,26 @@ impl Sequencer {
     /// Gives this step's input, and moves on. Without results the operands are kept.
     #[doc(hidden)]
     pub fn step(&mut self, observation: Observation) -> Command {
+        self.step_on(Cue::Observed(observation))
+    }
+
+    /// The same for any cue.
+    #[doc(hidden)]
+    pub fn step_on(&mut self, cue: Cue) -> Command {
         let results = self.results.take();
-        self.gap = match (observation, &results) {
-            (Observation::Expired, _) => usize::MAX,
-            (Observation::Seen { centroid, direct }, Some(results))
-                if is_list(&centroid, 2) && is_list(&direct, self.rules.inputs()) =>
+        self.gap = match (&cue, &results) {
+            (Cue::Observed(Observation::Seen { centroid, direct }), Some(results))
+                if is_list(centroid, 2) && is_list(direct, self.rules.inputs()) =>
             {
-                self.operands.error = difference(&self.operands.setpoint, &centroid);
-                self.feedthrough = difference(&results.direct, &direct);
-                0
+                self.operands.measure(*centroid);
+                self.feedthrough = difference(&results.direct, direct);
+                Gap::Steps(0)
             }
-            _ => self.gap.saturating_add(1),
+            _ => self.gap.widened(&cue, self.rules.hold()),
         };
         self.has_advanced = false;
         let command = match results {
-            _ if self.gap > self.rules.hold() => {
+            _ if self.gap == Gap::GivenUp => {
                 self.outage = self.outage.saturating_add(1);
                 Command { u: self.rules.safe_input(), status: Status::Safe, saturated: false }
             }
@@ -179,7 +187,9 @@ impl Sequencer {
     pub fn skip_to(&mut self, k: usize) {
         if k != self.k {
             self.outage = self.outage.saturating_add(k.abs_diff(self.k));
-            (self.k, self.gap, self.results) = (k, usize::MAX, None);
+            self.k = k;
+            self.gap = Gap::GivenUp;
+            self.results = None;
             self.has_advanced = false;
             self.operands.setpoint = self.rules.setpoint().at(k);
         }
@@ -194,33 +204,31 @@ impl Sequencer {
     }
 
     fn advance(&mut self, results: Results) -> Command {
-        let wanted: Vec<_> =
-            results.output.iter().zip(&self.feedthrough).map(|(a, b)| a + b).collect();
+        let wanted = self.operands.advance(results, self.feedthrough.iter().copied());
         let mut u = self.rules.saturate(&wanted);
         let saturated = u != wanted;
-        let limited = u.clone();
+        self.operands.note_excess(&u, &wanted);
         if self.outage > 0 {
-            let length = std::mem::take(&mut self.outage).min(Self::MAX_FADE).max(self.fade.1);
-            self.fade = (length, length);
+            self.fade.restart(std::mem::take(&mut self.outage));
         }
-        let (length, left) = self.fade;
-        if left > 0 {
-            let share = left as f64 / (length + 1) as f64;
+        let safe_share = self.fade.next_share();
+        if let Some(share) = safe_share {
             for (u, safe) in u.iter_mut().zip(self.rules.safe_input()) {
                 *u += share * (safe - *u);
             }
-            self.fade.1 -= 1;
+            // The fade is no saturation: were it counted, the anti-windup would wipe the state that
+            // the input is fading back to. But an unstable controller runs away unless it is told.
+            if self.rules.is_unstable() {
+                self.operands.note_excess(&u, &wanted);
+            }
         }
-        self.operands.state = results.state;
-        // The fade is no saturation: were it counted, the anti-windup would wipe the state that the
-        // input is fading back to. But an unstable controller runs away unless it is told of it.
-        let reported = if self.rules.is_unstable() { &u } else { &limited };
-        self.operands.excess = difference(reported, &wanted);
         self.has_advanced = true;
-        let status = match (self.gap, left) {
-            (1.., _) => Status::Holding,
-            (0, 1..) => Status::Resuming,
-            (0, 0) => Status::Tracking,
+        let status = if self.gap != Gap::Steps(0) {
+            Status::Holding
+        } else if safe_share.is_some() {
+            Status::Resuming
+        } else {
+            Status::Tracking
         };
         Command { u, status, saturated }
     }

@@ -3,6 +3,7 @@
 
 mod controller;
 mod delay;
+mod loops;
 mod plant;
 mod realisation;
 mod sensitivity;

@@ -1,5 +1,7 @@
 //! How well a loop controls, and the gain that would control best.
 
+use vfc::analysis::{Band, LastMove};
+use vfc::plain_loop::{PlainLaw, PlainLoop, on_plane};
 use vfc::plant::Plant;
 use vfc::scenario::Scenario;
 
@@ -34,51 +36,40 @@ fn comes_to_rest(scenario: &Scenario, pole: Option<f64>, stride: usize) -> bool 
     !Plant::is_at_limit(&rest) && last_quarter.all(is_near)
 }
 
-/// A position on up to two axes, with zero for those that it lacks.
-fn on_plane(position: &[f64]) -> [f64; 2] {
-    [0, 1].map(|axis| position.get(axis).copied().unwrap_or(0.0))
-}
-
 /// The target's way through a run, measured from the set-point.
 pub(super) struct Course<'a> {
     scenario: &'a Scenario,
     set_point: [f64; 2],
-    /// The step from which the set-point has stood still, and the offset from it then.
-    since: usize,
-    start: [f64; 2],
+    last_move: LastMove,
     pub(super) distances: Vec<f64>,
-    /// The furthest past the set-point, as a share of the first distance.
-    overshoot: f64,
     left_frame: bool,
 }
 
 impl<'a> Course<'a> {
     pub(super) fn new(scenario: &'a Scenario) -> Self {
-        let (start, distances, overshoot, left_frame) = Default::default();
-        let set_point = on_plane(&scenario.setpoint(0));
-        Self { scenario, set_point, since: 0, start, distances, overshoot, left_frame }
+        Self {
+            scenario,
+            set_point: on_plane(&scenario.setpoint(0)),
+            last_move: LastMove::new(Band::AtLeastHalfPixel),
+            distances: Vec::new(),
+            left_frame: false,
+        }
     }
 
     /// Adds the plant's next output.
     pub(super) fn push(&mut self, y: &[f64]) {
-        let position = on_plane(y);
-        let k = self.distances.len();
+        // A static gain's set-point never moves.
         if self.scenario.controller.is_some() {
-            let aim = on_plane(&self.scenario.setpoint(k));
-            if std::mem::replace(&mut self.set_point, aim) != aim {
-                (self.since, self.overshoot) = (k, 0.0);
-            }
+            self.set_point = on_plane(&self.scenario.setpoint(self.distances.len()));
         }
-        let offset = [0, 1].map(|axis| position[axis] - self.set_point[axis]);
-        if k == self.since {
-            self.start = offset;
-        }
-        self.distances.push(offset[0].hypot(offset[1]));
-        let along = offset[0] * self.start[0] + offset[1] * self.start[1];
-        self.overshoot = self.overshoot.max(-along / self.distances[self.since].powi(2));
+        let position = on_plane(y);
+        let error = [0, 1].map(|axis| self.set_point[axis] - position[axis]);
+        self.distances.push(self.last_move.push(self.set_point, error));
+
         let Scenario { frame, readout, .. } = self.scenario;
         let view = readout.window_in(*frame);
-        let (corner, half) = (view.corner(*frame), view.size().origin().map(|half| half as f64));
+        let corner = view.corner(*frame);
+        let half = view.size().origin().map(|half| half as f64);
         let is_seen = |axis: usize| {
             (position[axis] - corner[axis] as f64 - half[axis]).abs() <= half[axis] + RESOLUTION
         };
@@ -95,7 +86,8 @@ impl<'a> Course<'a> {
     fn has_strayed(&self) -> bool {
         let limit = self.distances[0].max(2.0 * RESOLUTION);
         let has_grown = self.last(4).iter().any(|&distance| distance > limit);
-        self.left_frame || (has_grown && self.since == 0 && !self.scenario.plant.is_disturbed())
+        let is_pushed = !self.last_move.is_first() || self.scenario.plant.is_disturbed();
+        self.left_frame || (has_grown && !is_pushed)
     }
 
     /// Whether the loop was lost. Being further off than at the start is not enough: a slow loop that
@@ -108,22 +100,14 @@ impl<'a> Course<'a> {
         rms(&self.distances)
     }
 
-    /// The distances since the set-point last moved, unless it still moves.
-    fn last_move(&self) -> Option<&[f64]> {
-        Some(&self.distances[self.since..]).filter(|rest| self.since == 0 || rest.len() > 1)
-    }
-
     /// `None` if the run ends outside the band.
     pub(super) fn settling_seconds(&self) -> Option<f64> {
-        let distances = self.last_move()?;
-        let band = (0.02 * distances[0]).max(RESOLUTION);
-        let inside = distances.iter().rev().take_while(|&&distance| distance <= band).count();
-        (inside > 0).then(|| (distances.len() - inside) as f64 * self.scenario.period)
+        self.last_move.settling_steps().map(|steps| steps as f64 * self.scenario.period)
     }
 
     /// `None` for a run that starts at the set-point.
     pub(super) fn overshoot_percent(&self) -> Option<f64> {
-        (self.last_move()?[0] > RESOLUTION).then_some(100.0 * self.overshoot.abs())
+        self.last_move.overshoot().map(|share| 100.0 * share)
     }
 
     pub(super) fn steady_state_error(&self) -> f64 {
@@ -144,16 +128,14 @@ pub(super) fn best_gain(scenario: &Scenario, stride: usize) -> Option<(f64, f64)
     }
     let trial = |index: i32| {
         let factor = (f64::from(index) / f64::from(GAINS_PER_OCTAVE)).exp2();
-        let mut plant = scenario.plant.clone().with_seed(scenario.seed.unwrap_or(0));
-        let (mut course, mut u) = (Course::new(scenario), Vec::new());
-        for k in 0..scenario.steps {
-            let y = plant.output();
-            course.push(&y);
-            let input = |[a, b, c]: &[f64; 3]| a * y[0] + b * y.get(1).unwrap_or(&0.0) + c;
-            if k.is_multiple_of(stride) {
-                u = rows.iter().map(|row| factor * input(row)).collect();
+        let law = PlainLaw::gain(rows, factor);
+        let mut plain = PlainLoop::new(scenario.seeded_plant(), law).with_stride(stride);
+        let mut course = Course::new(scenario);
+        for _ in 0..scenario.steps {
+            course.push(&plain.step_ideally().ok()?.y);
+            if course.left_frame {
+                return None;
             }
-            plant.step(&u).ok().filter(|()| !course.left_frame)?;
         }
         (!course.has_strayed()).then(|| (factor * largest, course.tracking_rms()))
     };

@@ -39,11 +39,13 @@ pub(super) fn feed_back(
     let latency_ms = compute_ms + 8.0 * (sizes.frame + sizes.reply) as f64 / (1e3 * mbps);
     // The plant's own step covers a latency of under one period, so only whole periods are added.
     let periods = (latency_ms / (1e3 * period)) as usize;
-    (row.latency_ms, row.delay_steps) = (figure(latency_ms), Some(periods));
+    row.latency_ms = figure(latency_ms);
+    row.delay_steps = Some(periods);
     // An input that is later than the run is long never arrives, however late it is.
     let delay = scenario.plant.delay().saturating_add(periods).min(steps);
     scenario.plant = scenario.plant.clone().with_delay(delay)?;
-    let (gain, tracking) = control::best_gain(scenario, stride).unzip();
-    (row.best_gain, row.best_tracking_rms) = (gain.and_then(figure), tracking.and_then(figure));
+    let best = control::best_gain(scenario, stride);
+    row.best_gain = best.and_then(|(gain, _)| figure(gain));
+    row.best_tracking_rms = best.and_then(|(_, tracking_rms)| figure(tracking_rms));
     Ok(stride)
 }

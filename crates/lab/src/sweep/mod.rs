@@ -32,7 +32,6 @@ mod shard;
 mod store;
 mod trace;
 mod trial;
-mod twin;
 mod values;
 mod verdict;
 

@@ -43,25 +43,27 @@ impl<'a> Meter<'a> {
         record: &Record,
     ) -> vfc::Result<Option<Status>> {
         let Record { frame, outcome, step, .. } = record;
-        let (moments, regulation) = (self.judge.plan.moments(frame), outcome.regulation.as_ref());
+        let moments = self.judge.plan.moments(frame);
+        let regulation = outcome.regulation.as_ref();
         let rows = regulation.map_or(&outcome.reading, |regulation| &regulation.sight.rows);
-        let (mut wraps, mut is_right) =
-            (self.judge.wraps(&moments), self.judge.accepts(&moments, rows));
+        let mut wraps = self.judge.wraps(&moments);
+        let mut is_right = self.judge.accepts(&moments, rows);
         let mut measured = Vec::new();
         if self.is_fast || step.k == 0 {
             let noise = pipeline.designer().noise(frame, &outcome.reply)?;
             // A `fast` reply can be wrong by less than the doubles in a reading show.
             is_right &= !self.is_fast || noise.iter().all(|part| part.measured > 0.0);
             if let Some(part) = noise.get(self.noisiest) {
-                (row.noise_guaranteed, measured) = (figure(part.guaranteed), vec![part.measured]);
+                row.noise_guaranteed = figure(part.guaranteed);
+                measured = vec![part.measured];
             }
         }
         if let Some(state) = regulation.and_then(|regulation| regulation.state_noise.as_ref()) {
             wraps |= state.wraps;
             is_right &= !state.wraps && state.measured.iter().all(|&bits| bits > 0.0);
             if self.noisiest == self.judge.forecasts.len() {
-                (row.noise_guaranteed, measured) =
-                    (figure(state.guaranteed), state.measured.clone());
+                row.noise_guaranteed = figure(state.guaranteed);
+                measured.clone_from(&state.measured);
             }
         }
         self.noises.extend(measured.iter().filter(|_| !wraps).map(|bits| (-bits).exp2()));
@@ -79,17 +81,27 @@ pub(super) fn close_loop(
     gate: &Gate<'_>,
 ) -> Result<Trace, Halt> {
     pipeline.measure_state(true);
-    let (scenario, mut meter) = (judge.scenario, Meter::new(judge, row));
+    let scenario = judge.scenario;
+    let mut meter = Meter::new(judge, row);
     let mut encrypted = gate.shared(|| ClosedLoop::with_pipeline(scenario, pipeline))?;
-    let (mut course, mut plain_course) = (Course::new(scenario), Course::new(ideal));
-    let (mut failure, mut errors, mut departure, mut largest) = (None, Vec::new(), 0.0, 0.0);
+    let mut course = Course::new(scenario);
+    let mut plain_course = Course::new(ideal);
+    let mut first_fault = None;
+    let mut failed_step = None;
+    let mut errors = Vec::new();
+    // The furthest that y gets from the plain loop's, and that loop's largest input.
+    let mut departure = 0.0;
+    let mut largest = 0.0;
     let mut plain_steps = gate.shared(|| Ok(ideal.plain_steps()?))?;
     for k in 0..scenario.steps {
         gate.shared(|| {
             let step: Step = if judge.is_sent(k) {
                 let record = encrypted.step()?;
                 let fault = meter.fault(row, encrypted.pipeline(), &record)?;
-                failure = failure.or(fault.map(|how| (k, how)));
+                if first_fault.is_none() && fault.is_some() {
+                    first_fault = fault;
+                    failed_step = Some(k);
+                }
                 record.step
             } else {
                 encrypted.miss()?
@@ -109,10 +121,12 @@ pub(super) fn close_loop(
     let is_lost = gate.shared(|| Ok(course.is_lost(judge.largest_pole, judge.stride)))?;
     row.diverged = Some(is_lost);
     let control = if is_lost { Status::Diverged } else { Status::Ok };
-    (row.failed_step, row.status) = failure.map_or((None, control), |(k, how)| (Some(k), how));
+    row.status = first_fault.unwrap_or(control);
+    row.failed_step = failed_step;
     row.noise_measured = figure(-rms(&meter.noises).log2());
     let worst = errors.iter().copied().fold(0.0, f64::max);
-    (row.max_input_error, row.rms_input_error) = (figure(worst), figure(rms(&errors)));
+    row.max_input_error = figure(worst);
+    row.rms_input_error = figure(rms(&errors));
     row.tracking_rms = figure(course.tracking_rms());
     row.settling_s = course.settling_seconds().and_then(figure);
     row.overshoot_percent = course.overshoot_percent().and_then(figure);

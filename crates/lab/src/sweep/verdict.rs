@@ -5,16 +5,16 @@ use std::f64::consts::SQRT_2;
 use vfc::fixed::Design;
 use vfc::frame::Moments;
 use vfc::gain::Gain;
+use vfc::plain_loop::{PlainLoop, View};
 use vfc::plan::{Forecast, Plan};
 use vfc::roles::Reading;
 use vfc::scenario::Scenario;
 use vfc::settings::SchemeKind;
-use vfc::trajectory::Simulation;
+use vfc::trajectory::Optics;
 
 use super::Status;
 use super::control::Course;
 use super::gate::{Gate, Halt};
-use super::twin::Twin;
 
 /// Knows what each reply should be, with no key and no ciphertext.
 pub(super) struct Judge<'a> {
@@ -101,25 +101,37 @@ impl Judge<'_> {
     /// Follows the loop in the clear, with the rounded gain. Until a reply is wrong, the encrypted
     /// loop sees these same frames.
     pub(super) fn expect(&self, gate: &Gate<'_>) -> Result<Expectation, Halt> {
-        let (mut world, mut course) = (Simulation::new(self.scenario), Course::new(self.scenario));
-        let (mut has_wrapped, mut log_survival) = (false, 0.0);
-        let mut twin = gate.shared(|| Twin::new(self.scenario, self.design))?;
-        for k in 0..self.scenario.steps {
+        let scenario = self.scenario;
+        let optics = Optics::new(scenario);
+        let law = gate.shared(|| Ok(scenario.plain_law(self.design)?))?;
+        let mut twin = PlainLoop::new(scenario.seeded_plant(), law).with_stride(self.stride);
+        let mut course = Course::new(scenario);
+        let mut has_wrapped = false;
+        let mut log_survival = 0.0;
+        for _ in 0..scenario.steps {
             gate.shared(|| {
-                let moments = self.is_sent(k).then(|| self.plan.moments(&world.frame()));
-                has_wrapped |= moments.is_some_and(|moments| self.wraps(&moments));
                 let mut state_survival = 0.0;
                 if let Some(Forecast { deviation, range, .. }) = self.state {
-                    let products = twin.products();
+                    let products = twin.law().products();
                     has_wrapped |= products.iter().any(|x| x.unsigned_abs() as f64 > range);
                     state_survival = products.len() as f64 * (-tail(0.5, deviation)).ln_1p();
                 }
+                let mut reply_survival = 0.0;
+                let sample = twin.step(|k, y| {
+                    let moments = self.plan.moments(&optics.frame(k, y));
+                    has_wrapped |= self.wraps(&moments);
+                    reply_survival = self.log_survival(&moments);
+                    if self.has_target(&moments) {
+                        View::Reply(self.true_inputs(&moments))
+                    } else {
+                        View::NoTarget
+                    }
+                })?;
                 if !has_wrapped {
-                    log_survival += moments.map_or(0.0, |m| self.log_survival(&m)) + state_survival;
+                    log_survival += reply_survival + state_survival;
                 }
-                course.push(&world.output());
-                let has_target = moments.is_some_and(|moments| self.has_target(&moments));
-                Ok(world.advance(&twin.step(moments.map(|m| self.true_inputs(&m)), has_target))?)
+                course.push(&sample.y);
+                Ok(())
             })?;
         }
         let failure_probability = f64::exp_m1(log_survival).abs();

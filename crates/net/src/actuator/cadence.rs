@@ -30,12 +30,19 @@ pub(super) struct Cadence {
     /// Where that step stands on the period's clock.
     grid: Grid,
     is_recorded: bool,
-    /// The steps made since with no frame, and when the last of them was.
-    missed: (i64, i64),
+    missed: Missed,
     /// Whether the deadline has passed since.
     is_expired: bool,
     /// When the last step's reply came, or would have if its frame had been on the beat.
     beat: i64,
+}
+
+/// The steps that have been made with no frame, since the last that had one.
+#[derive(Debug, Clone, Copy, Default)]
+struct Missed {
+    steps: i64,
+    /// When the error was last held.
+    held_at: i64,
 }
 
 impl Cadence {
@@ -50,7 +57,7 @@ impl Cadence {
             last: None,
             grid: Grid::new(period, 0),
             is_recorded: false,
-            missed: (0, 0),
+            missed: Missed::default(),
             is_expired: false,
             beat: 0,
         }
@@ -84,7 +91,7 @@ impl Cadence {
     /// Records a step that was made with no frame. It stands for any others that fell due while
     /// the actuator was held up, and the next frame finds those owed.
     pub(super) fn hold(&mut self, now: i64) {
-        self.missed = (self.missed.0 + 1, now);
+        self.missed = Missed { steps: self.missed.steps + 1, held_at: now };
         self.beat = match self.timing() {
             Timing::Clock => {
                 self.beat + (now - self.beat - self.period / 2) / self.period * self.period
@@ -95,7 +102,8 @@ impl Cadence {
 
     /// Records a step at the safe input, and says whether the controller had started.
     pub(super) fn expire(&mut self) -> bool {
-        (self.missed.0, self.is_expired) = (self.missed.0 + 1, true);
+        self.missed.steps += 1;
+        self.is_expired = true;
         self.last.is_some()
     }
 
@@ -103,8 +111,10 @@ impl Cadence {
     /// if its step has been made without it. Even then it sets the beat, so that a link which has
     /// become slower costs a few frames and not all.
     pub(super) fn admit(&mut self, stamp: Stamp, arrived: i64, is_recorded: bool) -> Option<u64> {
-        (self.beat, self.is_recorded) = (self.beat.max(arrived), is_recorded);
-        let ((missed, when), last) = (self.missed, self.last.unwrap_or(stamp));
+        self.beat = self.beat.max(arrived);
+        self.is_recorded = is_recorded;
+        let Missed { steps: missed, held_at } = self.missed;
+        let last = self.last.unwrap_or(stamp);
         let span = stamp.taken - last.taken;
         let periods = self.grid.steps_to(stamp.taken);
         let counted = stamp.frame.checked_sub(last.frame).filter(|_| stamp.run == last.run);
@@ -115,7 +125,7 @@ impl Cadence {
             Timing::Auto => {
                 // A camera that has restarted did not count the time that it was away.
                 let steps = if counted.is_some() { periods.min(frames) } else { periods };
-                (steps, missed > 0 && stamp.taken < when - self.patience / 2)
+                (steps, missed > 0 && stamp.taken < held_at - self.patience / 2)
             }
             Timing::Frames => (frames, false),
         };
@@ -132,7 +142,9 @@ impl Cadence {
         } else {
             self.grid = Grid::new(self.period, stamp.taken);
         }
-        (self.last, self.missed, self.is_expired) = (Some(stamp), (0, 0), false);
+        self.last = Some(stamp);
+        self.missed = Missed::default();
+        self.is_expired = false;
         Some(if is_first { 0 } else { (steps - 1 - missed).max(0).unsigned_abs() })
     }
 

@@ -38,7 +38,8 @@ impl Guard {
     /// step with a frame would run one step behind from then on. That frame was taken a whole
     /// deadline ago and the next is taken now, so the cut is halfway, clear of both.
     pub(crate) fn expire(&mut self, now: i64) {
-        (self.given_up, self.due) = (now - self.deadline / 2, now + self.deadline);
+        self.given_up = now - self.deadline / 2;
+        self.due = now + self.deadline;
     }
 
     /// Whether the reply to `stamp`, which came in `session`, could be admitted now.
@@ -59,7 +60,8 @@ impl Guard {
     pub(crate) fn admit(&mut self, stamp: Stamp, session: u64, now: i64) -> Result<(), Refusal> {
         self.check(stamp, session, now)?;
         let taken = self.last.map_or(stamp.taken, |last| last.taken.max(stamp.taken));
-        (self.last, self.due) = (Some(Stamp { taken, ..stamp }), now + self.deadline);
+        self.last = Some(Stamp { taken, ..stamp });
+        self.due = now + self.deadline;
         Ok(())
     }
 }

@@ -10,13 +10,13 @@ use tracing::warn;
 use vfc::config::short;
 use vfc::controller::Controller;
 use vfc::roles::{Regulator, Reply};
-use vfc::sequencer::{self, Observation};
+use vfc::sequencer::{self, Cue, LostFrames, Observation};
 
 use super::cadence::Cadence;
 use super::guard::{Guard, Refusal};
 use super::mailbox::{Delivery, Mailbox};
 use super::options::{Options, Timing};
-use super::output::{Attempt, Conduct, Status, Step};
+use super::output::{Attempt, Conduct, Status, Unnumbered};
 use super::rate::RateWatch;
 use crate::clock::micros;
 use crate::{Error, Result};
@@ -38,23 +38,28 @@ pub(super) struct Memory {
     slot: i64,
     /// When the step that left the last request could start.
     started: i64,
-    /// The steps in a row with no target, and how many a frame that shows none may make of them.
-    gap: usize,
-    hold: usize,
     /// The most steps that may be owed before they count as an outage.
     most_owed: u64,
-    /// A frame whose step comes after this many others.
-    pending: Option<(Delivery, u64)>,
+    pending: Option<Pending>,
     /// Steps that the state was not back for. It stood still, and the set-point is yet to move on.
     stood: u64,
     /// Steps past the deadline, which the regulator is yet to be told of.
     outage: u64,
-    /// The last input, and whether it was the safe one.
-    last: (Vec<f64>, bool),
+    last_input: Vec<f64>,
+    /// Whether that was the safe input.
+    was_safe: bool,
     /// Whether a limited state is logged when it happens, and not only at the end.
     logs_at_once: bool,
     /// What has been warned of.
     counts: Counts,
+}
+
+/// A frame that waits for its step.
+#[derive(Debug)]
+struct Pending {
+    delivery: Delivery,
+    /// The steps that must be made before it.
+    owed: u64,
 }
 
 #[derive(Debug, Default)]
@@ -77,7 +82,8 @@ impl Memory {
         options: &Options,
         mailbox: Arc<Mailbox>,
     ) -> Result<Self> {
-        let (rules, safe) = (regulator.sequencer().rules().clone(), &options.safe_input);
+        let rules = regulator.sequencer().rules().clone();
+        let safe = &options.safe_input;
         if rules.saturate(safe) != *safe {
             let nearest = rules.saturate(safe);
             return Err(Error::Invalid(format!(
@@ -92,10 +98,7 @@ impl Memory {
             warn!("actuator: the deadline is within the period of {period:?}; lengthen it");
         }
         let (period, deadline) = (micros(period).max(1), micros(options.deadline));
-        // Lost frames are held until the deadline, so `hold` is applied here, to the others alone.
-        let hold = rules.hold();
-        let rules = rules.with_hold(Controller::MAX_HOLD);
-        let rules = rules.and_then(|rules| rules.with_safe_input(safe.clone()));
+        let rules = rules.with_safe_input(safe.clone());
         let mut regulator = regulator.with_rules(rules.map_err(vfc::Error::from)?)?;
 
         // The state is at rest, so this timing tells nothing.
@@ -114,13 +117,12 @@ impl Memory {
             period,
             slot: (period / 4).clamp(1, USUAL_SLOT).max(REQUESTS_A_SLOT * fastest),
             started: 0,
-            gap: usize::MAX,
-            hold,
             most_owed: (deadline / period).unsigned_abs().min(Controller::MAX_HOLD as u64),
             pending: None,
             stood: 0,
             outage: 0,
-            last: (safe.clone(), true),
+            last_input: safe.clone(),
+            was_safe: true,
             logs_at_once: options.log_is_detached,
             counts: Counts::default(),
         };
@@ -146,13 +148,15 @@ impl Memory {
             let owed = self.cadence.admit(stamp, arrived, is_recorded);
             self.watch_rate(&delivery);
             let Some(owed) = owed else { return Ok(Attempt::Refused(Refusal::Stale)) };
-            self.pending = Some((delivery, owed));
+            self.pending = Some(Pending { delivery, owed });
         }
         let Some(ready) = self.mailbox.ready(until)? else { return Ok(Attempt::Waited) };
-        let Some((delivery, owed)) = self.pending.take() else { return Ok(Attempt::Waited) };
+        let Some(Pending { delivery, owed }) = self.pending.take() else {
+            return Ok(Attempt::Waited);
+        };
         let start = ready.max(delivery.arrived);
         if let Some(owed) = self.catch_up(owed, ready, start)? {
-            self.pending = Some((delivery, owed));
+            self.pending = Some(Pending { delivery, owed });
             return Ok(Attempt::Waited);
         }
         // Judged before decrypting, lest the time of that decide whether a request is sent.
@@ -195,7 +199,7 @@ impl Memory {
 
     /// Records a line that gave the safe input because the deadline had passed.
     pub(super) fn expire(&mut self) {
-        let dropped = self.pending.take().map_or(0, |(_, owed)| owed.saturating_add(1));
+        let dropped = self.pending.take().map_or(0, |pending| pending.owed.saturating_add(1));
         if self.cadence.expire() {
             self.outage = self.outage.saturating_add(dropped).saturating_add(1);
         }
@@ -209,7 +213,6 @@ impl Memory {
             let passed = passed.saturating_add(std::mem::take(&mut self.stood));
             let k = self.regulator.sequencer().k();
             self.regulator.skip_to(k.saturating_add(passed.try_into().unwrap_or(usize::MAX)));
-            self.gap = usize::MAX;
             return self.request(start).map(|()| Some(0));
         }
         // With slower trips than these, making up for lost time would lose more.
@@ -221,37 +224,38 @@ impl Memory {
     }
 
     /// The step of a frame that was `due` and has not come.
-    fn hold(&mut self, due: i64) -> Result<Step> {
+    fn hold(&mut self, due: i64) -> Result<Unnumbered> {
         self.cadence.hold(self.mailbox.now());
         if let Some(ready) = self.mailbox.ready(0)? {
             return self.step(None, ready.max(due));
         }
         self.stood += 1;
-        let (u, is_safe) = self.last.clone();
-        let control = if is_safe { sequencer::Status::Safe } else { sequencer::Status::Holding };
+        let control =
+            if self.was_safe { sequencer::Status::Safe } else { sequencer::Status::Holding };
         let conduct = Some(Conduct { control, limited: self.regulator.is_limited() });
-        Ok(Step { conduct, ..Step::new(u, Status::Lost) })
+        Ok(Unnumbered { conduct, ..Unnumbered::new(self.last_input.clone(), Status::Lost) })
     }
 
     /// Steps the controller, whose state is back. No failure to decrypt cuts this short.
-    fn step(&mut self, reply: Option<&Reply>, start: i64) -> Result<Step> {
+    fn step(&mut self, reply: Option<&Reply>, start: i64) -> Result<Unnumbered> {
         let accepted = self.mailbox.answer().map_or(Ok(()), |state| self.regulator.accept(&state));
-        let (status, observation) = match (reply.map(|reply| self.regulator.read(reply)), accepted)
-        {
-            (Some(Err(_)), _) | (_, Err(_)) => (Status::OutOfRange, Observation::Missing),
-            (None, _) => (Status::Lost, Observation::Missing),
-            (Some(Ok(sight)), _) if sight.rows.has_target() => (Status::Ok, sight.observation),
-            (Some(Ok(_)), _) => (Status::NoTarget, Observation::Missing),
+        let no_target = Cue::Observed(Observation::Missing);
+        let (status, cue) = match (reply.map(|reply| self.regulator.read(reply)), accepted) {
+            (Some(Err(_)), _) | (_, Err(_)) => (Status::OutOfRange, no_target),
+            (None, _) => (Status::Lost, Cue::Lost(LostFrames::HoldUntilDeadline)),
+            (Some(Ok(sight)), _) if sight.rows.has_target() => {
+                (Status::Ok, Cue::Observed(sight.observation))
+            }
+            (Some(Ok(_)), _) => (Status::NoTarget, no_target),
         };
-        self.gap = if status == Status::Ok { 0 } else { self.gap.saturating_add(1) };
-        let is_given_up = status != Status::Lost && self.gap > self.hold;
         let before = self.regulator.limited_steps();
-        let command =
-            self.regulator.step(if is_given_up { Observation::Expired } else { observation });
+        let command = self.regulator.step_on(cue);
         let limited = self.regulator.limited_steps() > before;
         // With no results from the server, a step moves the set-point and nothing else.
         let stood = std::mem::take(&mut self.stood);
-        (0..stood).for_each(|_| drop(self.regulator.step(Observation::Missing)));
+        for _ in 0..stood {
+            self.regulator.step_on(Cue::Overdue);
+        }
         self.request(start)?;
 
         if is_notable(&mut self.counts.limited, limited.into()) && self.logs_at_once {
@@ -263,9 +267,10 @@ impl Memory {
                 "actuator: the state came back too late for {count} step(s); if that goes on, bring the server nearer, or provision a longer period or --memory actuator"
             );
         }
-        self.last = (command.u.clone(), command.status == sequencer::Status::Safe);
+        self.last_input.clone_from(&command.u);
+        self.was_safe = command.status == sequencer::Status::Safe;
         let conduct = Some(Conduct { control: command.status, limited });
-        Ok(Step { conduct, ..Step::new(command.u, status) })
+        Ok(Unnumbered { conduct, ..Unnumbered::new(command.u, status) })
     }
 
     fn request(&mut self, start: i64) -> Result<()> {

@@ -18,7 +18,7 @@ use guard::{Guard, Refusal};
 use mailbox::Mailbox;
 use memory::Memory;
 pub use options::{Options, Timing};
-use output::{Attempt, Step};
+use output::{Attempt, Unnumbered};
 pub use output::{Conduct, Output, Status};
 use vfc::{roles, sequencer};
 
@@ -145,10 +145,13 @@ impl Actuator {
             memory.expire();
             Conduct { control: sequencer::Status::Safe, limited: false }
         });
-        self.output(Step { conduct, ..Step::new(self.options.safe_input.clone(), status) })
+        self.output(Unnumbered {
+            conduct,
+            ..Unnumbered::new(self.options.safe_input.clone(), status)
+        })
     }
 
-    fn output(&mut self, Step { u, status, frame, conduct }: Step) -> Output {
+    fn output(&mut self, Unnumbered { u, status, frame, conduct }: Unnumbered) -> Output {
         let (stamp, is_recorded) = frame.unzip();
         let k = stamp.map_or(self.next_k, |stamp| self.next_k.max(stamp.frame));
         self.next_k = k.saturating_add(1);
@@ -175,9 +178,9 @@ impl Actuator {
             return Ok(Attempt::Refused(refusal));
         }
         let step = match reading {
-            Ok(reading) if reading.has_target() => Step::new(reading.u, Status::Ok),
-            Ok(_) => Step::new(self.options.safe_input.clone(), Status::NoTarget),
-            Err(_) => Step::new(self.options.safe_input.clone(), Status::OutOfRange),
+            Ok(reading) if reading.has_target() => Unnumbered::new(reading.u, Status::Ok),
+            Ok(_) => Unnumbered::new(self.options.safe_input.clone(), Status::NoTarget),
+            Err(_) => Unnumbered::new(self.options.safe_input.clone(), Status::OutOfRange),
         };
         Ok(Attempt::Made(step.answering(&delivery)))
     }

@@ -93,7 +93,7 @@ pub struct Conduct {
 }
 
 /// An input that has no number or time yet.
-pub(super) struct Step {
+pub(super) struct Unnumbered {
     pub(super) u: Vec<f64>,
     pub(super) status: Status,
     /// The frame that was answered, and whether it is a recording's.
@@ -101,7 +101,7 @@ pub(super) struct Step {
     pub(super) conduct: Option<Conduct>,
 }
 
-impl Step {
+impl Unnumbered {
     pub(super) fn new(u: Vec<f64>, status: Status) -> Self {
         Self { u, status, frame: None, conduct: None }
     }
@@ -113,7 +113,7 @@ impl Step {
 
 /// What came of a short wait for the next step.
 pub(super) enum Attempt {
-    Made(Step),
+    Made(Unnumbered),
     Refused(Refusal),
     Waited,
 }

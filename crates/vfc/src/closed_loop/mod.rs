@@ -8,9 +8,9 @@ pub use timing::{RoleTimes, Timings, median};
 
 use crate::Result;
 use crate::frame::{Frame, Moments};
+use crate::plain_loop::{PlainLaw, View};
 use crate::plan::Plan;
 use crate::readout::BackgroundWatch;
-use crate::regulator::PlainRegulator;
 use crate::scenario::Scenario;
 use crate::trajectory::{Simulation, Step};
 
@@ -43,9 +43,8 @@ pub struct ClosedLoop {
     scenario: Scenario,
     world: Simulation,
     pipeline: Pipeline,
-    /// The plain controller with memory, which sees the same frames.
-    shadow: Option<PlainRegulator>,
-    last_plain: Vec<f64>,
+    /// The plain controller, which sees the same frames.
+    shadow: PlainLaw,
     watch: BackgroundWatch,
 }
 
@@ -68,10 +67,13 @@ impl ClosedLoop {
         let world = Simulation::new(scenario);
         pipeline.plan().task().admit_frame(&world.frame())?;
         pipeline.restart()?;
-        let shadow = scenario.controller.as_ref().map(|c| PlainRegulator::new(c, &scenario.plant));
-        let last_plain = vec![0.0; scenario.plant.inputs()];
-        let (shadow, watch) = (shadow.transpose()?, BackgroundWatch::default());
-        Ok(Self { scenario: scenario.clone(), world, pipeline, shadow, watch, last_plain })
+        Ok(Self {
+            scenario: scenario.clone(),
+            world,
+            pipeline,
+            shadow: scenario.plain_law(None)?,
+            watch: BackgroundWatch::default(),
+        })
     }
 
     /// The roles.
@@ -89,21 +91,14 @@ impl ClosedLoop {
     /// # Errors
     /// If the reply is implausible, or a study's u is not finite.
     pub fn step(&mut self) -> Result<Record> {
-        let (k, y, frame) = (self.world.k(), self.world.output(), self.world.frame());
+        let frame = self.world.frame();
         let warning = self.watch.inspect(&self.scenario.camera_readout(), &frame);
         let outcome = self.pipeline.process(&frame)?;
-        let u = outcome.reading.u.clone();
-        self.world.advance(&u)?;
         let mut moments = self.pipeline.plan().moments(&frame);
         if moments.sum.unsigned_abs() < self.scenario.readout.min_sum() {
             moments = Moments::default();
         }
-        let u_plain = match &mut self.shadow {
-            Some(shadow) => shadow.shadow(moments.centroid(), &u).u,
-            None => self.scenario.gain.control(&moments),
-        };
-        self.last_plain.clone_from(&u_plain);
-        let step = Step::new(k, y, u, u_plain).with_setpoint(self.scenario.setpoint(k));
+        let step = self.drive(outcome.reading.u.clone(), View::of(moments.centroid()))?;
         Ok(Record { step, frame, outcome, warning })
     }
 
@@ -112,10 +107,16 @@ impl ClosedLoop {
     /// # Errors
     /// As for [`step`](Self::step).
     pub fn miss(&mut self) -> Result<Step> {
-        let (k, y, u) = (self.world.k(), self.world.output(), self.pipeline.miss()?);
+        let u = self.pipeline.miss()?;
+        self.drive(u, View::Lost)
+    }
+
+    /// Gives the plant `u`, and records beside it what the plain controller makes of `view`.
+    fn drive(&mut self, u: Vec<f64>, view: View) -> Result<Step> {
+        let k = self.world.k();
+        let y = self.world.output();
         self.world.advance(&u)?;
-        let plain = self.shadow.as_mut().map(|shadow| shadow.shadow(None, &u).u);
-        let u_plain = plain.unwrap_or_else(|| self.last_plain.clone());
+        let u_plain = self.shadow.shadow(view, &u);
         Ok(Step::new(k, y, u, u_plain).with_setpoint(self.scenario.setpoint(k)))
     }
 }

@@ -8,10 +8,10 @@ use crate::frame::Frame;
 use crate::gain::Gain;
 use crate::plan::Plan;
 use crate::roles::{
-    Actuator, Camera, Designer, Piece, Reading, Regulator, Reply, Server, Sight, StateNoise,
+    Camera, Decision, Designer, Driver, Piece, Reading, Regulator, Reply, Server, Sight, StateNoise,
 };
 use crate::scenario::Scenario;
-use crate::sequencer::{Command, Observation};
+use crate::sequencer::Command;
 
 /// What came of one frame.
 #[derive(Debug, Clone)]
@@ -50,11 +50,8 @@ pub struct Pipeline {
     designer: Designer,
     camera: Camera,
     server: Server,
-    actuator: Actuator,
-    regulator: Option<Regulator>,
+    driver: Driver,
     measures_state: bool,
-    /// What a static gain last gave.
-    held: Vec<f64>,
 }
 
 /// Milliseconds from one call to the next.
@@ -88,11 +85,9 @@ impl Pipeline {
         Ok(Self {
             camera: designer.camera(),
             server: designer.server()?,
-            actuator: designer.actuator(),
-            regulator: designer.regulator()?,
+            driver: Driver::new(designer.actuator(), designer.regulator()?),
             designer,
             measures_state: false,
-            held: Vec::new(),
         })
     }
 
@@ -108,7 +103,7 @@ impl Pipeline {
 
     /// The controller with memory, unless the gain is static.
     pub fn regulator(&self) -> Option<&Regulator> {
-        self.regulator.as_ref()
+        self.driver.regulator()
     }
 
     /// Sets whether each step fills in [`Regulation::state_noise`]. That is not timed.
@@ -121,9 +116,7 @@ impl Pipeline {
     /// # Errors
     /// None for a pipeline that was made here.
     pub fn restart(&mut self) -> Result<()> {
-        self.held.clear();
-        let Some(regulator) = &mut self.regulator else { return Ok(()) };
-        regulator.restart(regulator.sequencer().rules().clone())
+        self.driver.restart()
     }
 
     /// As [`Camera::read_out`].
@@ -141,7 +134,8 @@ impl Pipeline {
     /// If the frame's size or depth is not the plan's.
     pub fn process(&mut self, frame: &Frame) -> Result<Outcome> {
         self.plan().task().admit_frame(frame)?;
-        let (mut times, mut piece) = (RoleTimes::default(), None);
+        let mut times = RoleTimes::default();
+        let mut piece = None;
         let state_noise = self.advance(&mut times)?;
         let mut laps = Laps(Instant::now());
         let mut evaluation = self.server.begin();
@@ -155,18 +149,15 @@ impl Pipeline {
         }
         let reply = evaluation.finish()?;
         times.server += laps.next();
-        let (reading, regulation) = match &mut self.regulator {
-            None => (self.actuator.decrypt(&reply)?, None),
-            Some(regulator) => {
-                let (sight, is_limited) = (regulator.read(&reply)?, regulator.is_limited());
-                let command = regulator.step(sight.observation.clone());
-                let reading = Reading { u: command.u.clone(), ..sight.rows.clone() };
-                (reading, Some(Regulation { sight, command, is_limited, state_noise }))
-            }
-        };
+        let Decision { reading, is_limited, regulated, .. } = self.driver.step(&reply)?;
+        let regulation = regulated.map(|(sight, command)| Regulation {
+            sight,
+            command,
+            is_limited,
+            state_noise,
+        });
         times.actuator += laps.next();
         times.step = times.camera + times.server + times.actuator;
-        self.held.clone_from(&reading.u);
         Ok(Outcome { reading, times, piece, reply, regulation })
     }
 
@@ -176,16 +167,12 @@ impl Pipeline {
     /// If the state's reply is implausible.
     pub fn miss(&mut self) -> Result<Vec<f64>> {
         self.advance(&mut RoleTimes::default())?;
-        Ok(match &mut self.regulator {
-            Some(regulator) => regulator.step(Observation::Missing).u,
-            None if self.held.is_empty() => vec![0.0; self.server.plan().inputs()],
-            None => self.held.clone(),
-        })
+        Ok(self.driver.miss().reading.u)
     }
 
     /// The state's round trip, if there is one.
     fn advance(&mut self, times: &mut RoleTimes) -> Result<Option<StateNoise>> {
-        let Some(regulator) = &mut self.regulator else { return Ok(None) };
+        let Some(regulator) = self.driver.regulator_mut() else { return Ok(None) };
         let mut laps = Laps(Instant::now());
         let Some(request) = regulator.request()? else { return Ok(None) };
         times.actuator = laps.next();

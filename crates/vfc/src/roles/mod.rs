@@ -28,6 +28,7 @@
 mod actuator;
 mod camera;
 mod designer;
+mod driver;
 pub(crate) mod law;
 mod messages;
 mod regulator;
@@ -36,6 +37,7 @@ mod server;
 pub use actuator::{Actuator, Reading};
 pub use camera::Camera;
 pub use designer::{Designer, StateNoise};
+pub use driver::{Decision, Driver};
 pub use messages::{Piece, Reply, StateReply, StateRequest};
 pub use regulator::{Regulator, Sight};
 pub use server::{Evaluation, Server};

@@ -8,8 +8,9 @@ use super::actuator::{Actuator, Reading};
 use super::law::Law;
 use super::messages::{Reply, StateReply, StateRequest};
 use crate::fixed::Format;
+use crate::plain_loop::on_plane;
 use crate::regulator::PlainRegulator;
-use crate::sequencer::{Command, Observation, Rules, Sequencer};
+use crate::sequencer::{Command, Cue, Observation, Rules, Sequencer};
 use crate::{Error, Result};
 
 /// An [`Actuator`] that runs a controller with memory, and keeps its state from step to step.
@@ -216,29 +217,35 @@ impl Regulator {
     /// If the reply is from another loop, or no frame could have given it.
     pub fn read(&self, reply: &Reply) -> Result<Sight> {
         let rows = self.actuator.open(reply)?;
-        let (seen, scaled) = rows.u.split_at(self.sequencer().rules().axes());
-        let centroid = [seen[0], seen.get(1).copied().unwrap_or(0.0)];
-        let direct = match &self.core {
-            Core::Clear(plain) => plain.controller().direct(centroid),
-            Core::Encrypted(core) => {
-                scaled.iter().zip(core.format.direct_scale()).map(|(x, scale)| x * scale).collect()
+        let observation = match &self.core {
+            _ if !rows.has_target() => Observation::Missing,
+            Core::Clear(plain) => {
+                let centroid = on_plane(&rows.u[..plain.controller().axes()]);
+                Observation::Seen { centroid, direct: plain.controller().direct(centroid) }
             }
+            Core::Encrypted(core) => core.format.observation(&rows.u),
         };
-        let seen = rows.has_target().then_some(Observation::Seen { centroid, direct });
-        Ok(Sight { sum: rows.sum, observation: seen.unwrap_or(Observation::Missing), rows })
+        Ok(Sight { sum: rows.sum, observation, rows })
     }
 
     /// Gives this step's input and moves on, by the rules of the [`sequencer`](crate::sequencer).
     pub fn step(&mut self, observation: Observation) -> Command {
+        self.step_on(Cue::Observed(observation))
+    }
+
+    /// The same for any cue.
+    #[doc(hidden)]
+    pub fn step_on(&mut self, cue: Cue) -> Command {
         let is_limited = self.is_limited();
-        match (&mut self.core, observation) {
-            (Core::Clear(plain), Observation::Seen { centroid, .. }) => plain.step(Some(centroid)),
-            (Core::Clear(plain), Observation::Missing) => plain.step(None),
-            (Core::Clear(plain), Observation::Expired) => plain.expire(),
-            (Core::Encrypted(core), observation) => {
+        match (&mut self.core, cue) {
+            (Core::Clear(plain), Cue::Observed(Observation::Seen { centroid, .. })) => {
+                plain.step(Some(centroid))
+            }
+            (Core::Clear(plain), cue) => plain.step_on(cue),
+            (Core::Encrypted(core), cue) => {
                 core.limited_steps += usize::from(is_limited);
                 core.ticket = self.random.word();
-                core.sequencer.step(observation)
+                core.sequencer.step_on(cue)
             }
         }
     }
