@@ -1,7 +1,8 @@
 //! From an expression to a program: plaintext parts folded, rescalings put in.
 
+use vfc_scheme::compute::Rescaling;
 use vfc_scheme::{
-    Bound, Clear, DryRun, Error, Evaluator, Guarantee, KeyKind, Packing, Params, Plaintext, Result,
+    Bound, Clear, DryRun, Error, Evaluator, KeyKind, Packing, Params, Plaintext, Result,
 };
 
 use super::action::Action;
@@ -134,7 +135,9 @@ impl Compiler<'_> {
         let by_hand =
             |node: &Node| matches!(node.operation, Operation::Rescale(x) if x == self.values.len());
         let automatic = is_product && !self.expression.nodes.iter().any(by_hand);
-        while automatic && is_worth_rescaling(&self.steps[step].guarantee) {
+        let rule = Rescaling::WhileScaleLasts(&self.steps[step].guarantee);
+        let rescalings = if automatic { rule.count(self.dry.params()) } else { 0 };
+        for _ in 0..rescalings {
             let text = self.steps[step].text.rsplit('=').next().unwrap_or_default().trim();
             step = self
                 .push(Source::Compute(Action::Rescale, vec![step]), format!("rescale({text})"))?;
@@ -269,11 +272,4 @@ fn with_depth(error: Error, action: &Action, level: usize) -> Error {
         )),
         (error, _) => error,
     }
-}
-
-/// Whether a level is left, and the scale would keep three quarters of a fresh one's bits.
-fn is_worth_rescaling(x: &Guarantee) -> bool {
-    let vfc_scheme::Scheme::Ckks { scale_bits } = x.params().scheme() else { return false };
-    let after = x.scale() / x.params().primes()[x.level()] as f64;
-    x.level() > 0 && after.log2() >= 0.75 * f64::from(scale_bits)
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use vfc::plan::ParamsSummary;
+use vfc_scheme::security::Waiver;
 use vfc_scheme::{KeyKind, Plaintext, Shares};
 
 use super::row::shortened;
@@ -60,12 +61,7 @@ impl Report {
         (show, is_complex): (usize, bool),
         files: &[PathBuf],
     ) -> Self {
-        let bits = profile.params().security_bits();
-        let weak = if profile.params().distributions().is_upper_bound() {
-            Some(format!("with a sparse secret, {bits:.0} bits of security is only an upper bound"))
-        } else {
-            (bits < 127.5).then(|| format!("these parameters have only {bits:.0} bits of security"))
-        };
+        let weak = profile.params().security_warning(Waiver::InAdvance);
         Self {
             params: ParamsSummary::of(profile.params()),
             key: key.name(),

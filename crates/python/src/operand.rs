@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use vfc_scheme::compute::Rescaling;
 use vfc_scheme::{Evaluator, Params, Plaintext};
 
 use crate::arrays::Numbers;
@@ -83,21 +84,19 @@ impl<S: Source> Operand<S> {
     /// A CKKS product is rescaled, unless it is with a single whole number.
     pub fn mul(&self, other: &Other<'_, S>) -> Result<Self> {
         let (x, params) = (&self.value, &self.params);
-        let rescaled = |e: &S::Evaluator, product| match params.plain_modulus() {
-            Some(_) => Ok(product),
-            None => e.rescale(&product),
-        };
         let extent = self.extent.times(self.extent_of(other), params)?;
         match other {
             Other::Vector(y) => {
-                self.made(Need::Products, extent, |e| rescaled(e, e.mul(x, &y.value)?))
+                self.made(Need::Products, extent, |e| Rescaling::Once.apply(e, e.mul(x, &y.value)?))
             }
             Other::Plain(Numbers::Whole(factor), true) => {
                 self.made(Need::Nothing, self.extent, |e| e.mul_integer(x, factor[0]))
             }
             Other::Plain(numbers, is_single) => {
                 let plain = self.encode(numbers, *is_single, params.slots())?;
-                self.made(Need::Nothing, extent, |e| rescaled(e, e.mul_plain(x, &plain)?))
+                self.made(Need::Nothing, extent, |e| {
+                    Rescaling::Once.apply(e, e.mul_plain(x, &plain)?)
+                })
             }
         }
     }

@@ -1,6 +1,7 @@
 //! `vfc.Params`.
 
 use pyo3::prelude::*;
+use vfc_scheme::security::Waiver;
 use vfc_scheme::{ParamsSpec, Scheme, Security};
 
 use crate::arrays::listed;
@@ -25,11 +26,7 @@ fn level(bits: u32, allow_insecure: bool) -> Result<Security, Failure> {
 
 impl Params {
     fn warned(py: Python<'_>, params: vfc_scheme::Params) -> PyResult<Self> {
-        let bits = params.security_bits();
-        let is_weak = params.spec().security == Security::Unchecked && bits < 127.5;
-        let warning =
-            is_weak.then(|| format!("these parameters have only {bits:.0} bits of security"));
-        warn(py, warning).map(|()| Self(params))
+        warn(py, params.security_warning(Waiver::InAdvance)).map(|()| Self(params))
     }
 }
 

@@ -6,12 +6,12 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 use vfc::input::Decoding;
-use vfc::roles::{self, Piece, Regulator, Reply, StateReply, StateRequest};
-use vfc::sequencer::{Observation, Status};
+use vfc::roles::{self, Decision, Driver, Piece, Regulator, Reply, StateReply, StateRequest};
+use vfc::security::SEED_WARNING;
 
 use crate::arrays::Picture;
 use crate::calls::{Unforked, call};
-use crate::failure::{Failure, Result, warn};
+use crate::failure::{Failure, warn};
 use crate::pickling::{Bytes, Recipe, recipe, refuse_role};
 use crate::scenario::Scenario;
 
@@ -119,6 +119,7 @@ impl Designer {
         let designer = call(py, || {
             Ok(roles::Designer::for_scenario(&scenario.0.plan()?, &scenario.0, seed)?)
         })?;
+        warn(py, seed.map(|_| SEED_WARNING.to_owned()))?;
         Ok(Self(Unforked::new(designer)))
     }
 
@@ -139,9 +140,7 @@ impl Designer {
     /// An actuator.
     fn actuator(&self, py: Python<'_>) -> PyResult<Actuator> {
         let make = |designer: &mut roles::Designer| {
-            let actuator = designer.actuator();
-            let held = vec![0.0; actuator.plan().inputs()];
-            Ok(Actuator(Unforked::new(Driver { regulator: designer.regulator()?, actuator, held })))
+            Ok(Actuator(Unforked::new(Driver::new(designer.actuator(), designer.regulator()?))))
         };
         call(py, || self.0.with(make))
     }
@@ -220,53 +219,6 @@ impl Server {
     }
 }
 
-fn name_of(status: Status) -> String {
-    format!("{status:?}").to_lowercase()
-}
-
-struct Driver {
-    actuator: roles::Actuator,
-    regulator: Option<Regulator>,
-    /// A static gain's last input.
-    held: Vec<f64>,
-}
-
-impl Driver {
-    fn step(&mut self, reply: Option<&Reply>) -> Result<Reading> {
-        let Some(regulator) = &mut self.regulator else {
-            let reading = reply.map(|reply| self.actuator.decrypt(reply)).transpose()?;
-            let (sum, has_target) =
-                reading.as_ref().map_or((0, false), |r| (r.sum, r.has_target()));
-            let status = if has_target {
-                Status::Tracking
-            } else if reply.is_some() {
-                Status::Safe
-            } else {
-                Status::Holding
-            };
-            reading.into_iter().for_each(|reading| self.held = reading.u);
-            return Ok(Reading {
-                u: self.held.clone(),
-                sum,
-                has_target,
-                status: name_of(status),
-                limited: false,
-            });
-        };
-        let is_due = self.actuator.plan().sizes().state > 0 && !regulator.sequencer().is_ready();
-        if is_due && reply.is_some() {
-            return Err(Failure::input(
-                "the server has this controller's memory; before each step, call `actuator.accept(server.advance(actuator.request()))`",
-            ));
-        }
-        let sight = reply.map(|reply| regulator.read(reply)).transpose()?;
-        let (sum, seen) = sight.map_or((0, Observation::Missing), |s| (s.sum, s.observation));
-        let (limited, has_target) = (regulator.is_limited(), seen != Observation::Missing);
-        let command = regulator.step(seen);
-        Ok(Reading { u: command.u, sum, has_target, status: name_of(command.status), limited })
-    }
-}
-
 /// Decrypts replies into the plant's inputs, and keeps a controller's state. It comes from
 /// `Designer.actuator`. Nothing that it returns but `request()` may go to the server.
 #[pyclass(frozen, module = "vfc")]
@@ -281,21 +233,20 @@ impl Actuator {
     /// The encrypted state, for `Server.advance` before each step; None unless the server has a
     /// controller's memory.
     fn request(&self, py: Python<'_>) -> PyResult<Option<Message>> {
-        let request = |driver: &mut Driver| {
-            Ok(driver.regulator.as_mut().map(Regulator::request).transpose()?)
-        };
+        let request =
+            |driver: &mut Driver| Ok(driver.regulator_mut().map(Regulator::request).transpose()?);
         Ok(call(py, || self.0.with(request))?.flatten().map(|x| Message(Content::Request(x))))
     }
 
     /// Takes what `Server.advance` gave.
     fn accept(&self, py: Python<'_>, state: Option<Received>) -> PyResult<()> {
         let Some(state) = &state else { return Ok(()) };
-        let accept = |Driver { actuator, regulator, .. }: &mut Driver| {
-            let state = opened!(state, State, StateReply, actuator.plan(), "Server.advance");
-            Ok(regulator
-                .as_mut()
-                .ok_or(Failure::input("a static gain has no state"))?
-                .accept(&state)?)
+        let accept = |driver: &mut Driver| {
+            let state =
+                opened!(state, State, StateReply, driver.actuator().plan(), "Server.advance");
+            let regulator =
+                driver.regulator_mut().ok_or(Failure::input("a static gain has no state"))?;
+            Ok(regulator.accept(&state)?)
         };
         call(py, || self.0.with(accept))
     }
@@ -303,15 +254,23 @@ impl Actuator {
     /// Takes one step on the reply to a frame.
     fn decrypt(&self, py: Python<'_>, reply: Received) -> PyResult<Reading> {
         let step = |driver: &mut Driver| {
-            let reply = opened!(reply, Reply, Reply, driver.actuator.plan(), "Server.evaluate");
-            driver.step(Some(&reply))
+            let plan = driver.actuator().plan();
+            let reply = opened!(reply, Reply, Reply, plan, "Server.evaluate");
+            let is_ready =
+                driver.regulator().is_some_and(|regulator| regulator.sequencer().is_ready());
+            if plan.sizes().state > 0 && !is_ready {
+                return Err(Failure::input(
+                    "the server has this controller's memory; before each step, call `actuator.accept(server.advance(actuator.request()))`",
+                ));
+            }
+            Ok(driver.step(&reply)?.into())
         };
         call(py, || self.0.with(step))
     }
 
     /// Takes one step whose frame was lost: a controller holds its error, and a static gain its input.
     fn miss(&self, py: Python<'_>) -> PyResult<Reading> {
-        call(py, || self.0.with(|driver| driver.step(None)))
+        call(py, || self.0.with(|driver| Ok(driver.miss().into())))
     }
 }
 
@@ -331,6 +290,18 @@ pub struct Reading {
     /// Whether the controller's state was limited to its bound.
     #[pyo3(get)]
     limited: bool,
+}
+
+impl From<Decision> for Reading {
+    fn from(Decision { reading, status, is_limited, .. }: Decision) -> Self {
+        Self {
+            sum: reading.sum,
+            has_target: reading.has_target(),
+            u: reading.u,
+            status: format!("{status:?}").to_lowercase(),
+            limited: is_limited,
+        }
+    }
 }
 
 #[pymethods]

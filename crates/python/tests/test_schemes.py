@@ -124,3 +124,14 @@ def test_each_power_takes_the_fewest_levels() -> None:
         power = x**exponent
         assert x.level - power.level == (exponent - 1).bit_length()
         np.testing.assert_allclose(key.decrypt(power), values**exponent, atol=1e-3)
+
+
+def test_waived_parameters_warn_only_if_they_may_be_weak():
+    def waived(degree, **keys):
+        return vfc.Params(degree, [50], plain_modulus=65537, allow_insecure=True, **keys)
+
+    assert waived(4096).security_bits > 128
+    with pytest.warns(vfc.Warning, match=r"have only \d+ bits"):
+        waived(1024)
+    with pytest.warns(vfc.Warning, match="only an upper bound"):
+        waived(4096, secret="sparse:64")

@@ -11,6 +11,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+pub(crate) use vfc_scheme::security::SPARSE_CAVEAT;
 use vfc_scheme::security::is_tabulated;
 use vfc_scheme::{Distributions, FAILURE_BITS, SecretDistribution, Security};
 
@@ -105,9 +106,10 @@ impl Assessment {
     }
 }
 
-/// Why a sparse secret's figure is an upper bound.
-pub(crate) const SPARSE_CAVEAT: &str =
-    "the hybrid attacks on sparse secrets are not modelled, and may be far cheaper";
+/// What to tell a user who makes a loop's keys from a seed.
+#[doc(hidden)]
+pub const SEED_WARNING: &str = "with `seed`, the keys can be guessed and every run encrypts with the \
+                                same masks, so nothing is secret; leave it out except in a study";
 
 /// What a probability of failure above the usual one costs.
 pub(crate) fn failure_caveat(bits: u32) -> Option<String> {

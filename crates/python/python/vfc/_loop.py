@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from . import _native
-from ._errors import warn
 from ._keywords import Loop, Path, Progress
 from ._progress import watched
 from ._results import Result, Run
@@ -13,11 +12,6 @@ from ._scenario import scenario as _scenario
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-_SEEDED = (
-    "with `seed`, the keys can be guessed and every run encrypts with the same masks, so nothing "
-    "is secret; leave it out except in a study"
-)
 
 
 def simulate(
@@ -71,8 +65,6 @@ class Designer:
         made = _scenario(scenario, keys)
         self.plan = Result(_native.plan(made))
         self._designer = _native.Designer(made, keys.get("seed"))
-        if keys.get("seed") is not None:
-            warn([_SEEDED])
 
     def camera(self) -> _native.Camera:
         """A camera, which holds the key that encrypts."""

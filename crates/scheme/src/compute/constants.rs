@@ -2,16 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use super::Rescaling;
 use crate::{Error, Evaluator, Params, Result};
 
 /// The number as an integer, if a double holds all its digits.
 pub(super) fn whole(x: f64) -> Option<i64> {
     (x.fract() == 0.0 && x.abs() < 2_f64.powi(53)).then_some(x as i64)
-}
-
-/// A product at the scale of its factors, which only CKKS has.
-pub(super) fn rescaled<E: Evaluator>(e: &E, x: E::Value) -> Result<E::Value> {
-    if e.params().is_ckks() { e.rescale(&x) } else { Ok(x) }
 }
 
 pub(super) fn plus<E: Evaluator>(e: &E, x: &E::Value, constant: f64) -> Result<E::Value> {
@@ -25,7 +21,7 @@ pub(super) fn plus<E: Evaluator>(e: &E, x: &E::Value, constant: f64) -> Result<E
 pub(super) fn times<E: Evaluator>(e: &E, x: &E::Value, factor: f64) -> Result<E::Value> {
     match whole(factor) {
         Some(factor) => e.mul_integer(x, factor),
-        None => rescaled(e, e.mul_plain(x, &e.params().encode_constant(factor)?)?),
+        None => Rescaling::Once.apply(e, e.mul_plain(x, &e.params().encode_constant(factor)?)?),
     }
 }
 

@@ -34,12 +34,14 @@ mod constants;
 mod division;
 mod fit;
 mod polynomial;
+mod rescaling;
 mod series;
 mod vectors;
 
 pub use approximation::Approximation;
 pub use division::Division;
 pub use polynomial::Polynomial;
+pub use rescaling::Rescaling;
 pub use vectors::{inner_product, matrix_times, mean};
 
 /// The error to ask of an approximation, for want of a reason to ask another.

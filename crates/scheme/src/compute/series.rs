@@ -6,7 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use super::constants::{plus, rescaled, whole};
+use super::Rescaling;
+use super::constants::{plus, whole};
 use crate::{Evaluator, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -59,7 +60,7 @@ fn add_to<E: Evaluator>(e: &E, total: &mut Option<E::Value>, term: E::Value) -> 
 impl<V> Sum<V> {
     fn variable_part<E: Evaluator<Value = V>>(mut self, e: &E) -> Result<Option<V>> {
         if let Some(products) = self.products {
-            add_to(e, &mut self.settled, rescaled(e, products)?)?;
+            add_to(e, &mut self.settled, Rescaling::Once.apply(e, products)?)?;
         }
         Ok(self.settled)
     }
@@ -83,7 +84,7 @@ impl<E: Evaluator> Series<'_, E> {
             self.step(low)?;
             let product = e.mul(&self.steps[&high], &self.steps[&low])?;
             let value = match self.basis {
-                Basis::Powers => rescaled(e, product)?,
+                Basis::Powers => Rescaling::Once.apply(e, product)?,
                 // T_(a+b) = 2·T_a·T_b − T_(a−b), which intervals would put within ±3.
                 Basis::Chebyshev => {
                     let twice = e.rescale(&e.mul_integer(&product, 2)?)?;

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::constants::{expect_ckks, rescaled, times};
+use super::Rescaling;
+use super::constants::{expect_ckks, times};
 use crate::{Error, Evaluator, Result};
 
 /// Leaves the mean of the first `length` slots in slot 0, and in every other that of its own
@@ -26,7 +27,7 @@ pub fn inner_product<E: Evaluator>(
     length: usize,
 ) -> Result<E::Value> {
     // Before the rescaling, the rotations' noise is small beside the scale.
-    rescaled(e, e.sum(&e.sum_of_products(pairs)?, length)?)
+    Rescaling::Once.apply(e, e.sum(&e.sum_of_products(pairs)?, length)?)
 }
 
 /// The matrix with these `rows`, times the vector in the first slots of `x`. The result fills the
@@ -87,7 +88,7 @@ pub fn matrix_times<E: Evaluator>(
     }
     let terms = giants.into_iter().map(|(step, sum)| e.rotate(&sum, step));
     match terms.reduce(|total, term| e.add(&total?, &term?)) {
-        Some(total) => rescaled(e, total?),
+        Some(total) => Rescaling::Once.apply(e, total?),
         None => e.mul_integer(x, 0),
     }
 }

@@ -12,11 +12,13 @@
 //! ```
 
 mod attack;
+mod warning;
 
 use std::ops::Range;
 
 use attack::modelled_bits;
 use vfc_ring::MAX_DEGREE;
+pub use warning::{SPARSE_CAVEAT, Waiver};
 
 use crate::{Distributions, SecretDistribution};
 

@@ -1,12 +1,13 @@
 //! A plan as the fields of a record, and as lines for a person.
 
 use serde::Serialize;
-use vfc_scheme::{Params, Scheme, SecretDistribution, Security};
+use vfc_scheme::security::Waiver;
+use vfc_scheme::{Params, Scheme, SecretDistribution};
 
 use super::{Dynamics, Margins, Plan, Sizes};
 use crate::config::short;
 use crate::gain::Gain;
-use crate::security::{SPARSE_CAVEAT, failure_caveat};
+use crate::security::failure_caveat;
 use crate::settings::{Memory, SchemeKind};
 
 /// The percentage by which rounding may change an entry of the gain without a warning.
@@ -142,14 +143,8 @@ impl Plan {
 
     /// Says that the parameters are below the security level, or fail too often, if they do.
     pub fn security_warning(&self) -> Option<String> {
-        let (params, bits) = (self.params(), self.params().security_bits());
-        let weak = (params.spec().security == Security::Unchecked).then(|| {
-            if params.distributions().is_upper_bound() {
-                format!("these parameters have at most {bits:.0} bits of security: {SPARSE_CAVEAT}")
-            } else {
-                format!("these parameters have only {bits:.0} bits of security")
-            }
-        });
+        let params = self.params();
+        let weak = params.security_warning(Waiver::Needed);
         weak.into_iter().chain(failure_caveat(params.failure_bits())).reduce(|a, b| a + "; " + &b)
     }
 
