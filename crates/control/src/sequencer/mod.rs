@@ -153,23 +153,25 @@ impl Sequencer {
     #[doc(hidden)]
     pub fn step_on(&mut self, cue: Cue) -> Command {
         let results = self.results.take();
-        self.gap = match (&cue, &results) {
+        let sees_target = match (&cue, &results) {
             (Cue::Observed(Observation::Seen { centroid, direct }), Some(results))
                 if is_list(centroid, 2) && is_list(direct, self.rules.inputs()) =>
             {
                 self.operands.measure(*centroid);
                 self.feedthrough = difference(&results.direct, direct);
-                Gap::Steps(0)
+                true
             }
-            _ => self.gap.widened(&cue, self.rules.hold()),
+            _ => false,
         };
+        self.gap =
+            if sees_target { Gap::Steps(0) } else { self.gap.widened(&cue, self.rules.hold()) };
         self.has_advanced = false;
         let command = match results {
             _ if self.gap == Gap::GivenUp => {
                 self.outage = self.outage.saturating_add(1);
                 Command { u: self.rules.safe_input(), status: Status::Safe, saturated: false }
             }
-            Some(results) => self.advance(results),
+            Some(results) => self.advance(results, sees_target),
             None => {
                 Command { u: self.last_input.clone(), status: Status::Holding, saturated: false }
             }
@@ -203,7 +205,7 @@ impl Sequencer {
         }
     }
 
-    fn advance(&mut self, results: Results) -> Command {
+    fn advance(&mut self, results: Results, sees_target: bool) -> Command {
         let wanted = self.operands.advance(results, self.feedthrough.iter().copied());
         let mut u = self.rules.saturate(&wanted);
         let saturated = u != wanted;
@@ -223,7 +225,7 @@ impl Sequencer {
             }
         }
         self.has_advanced = true;
-        let status = if self.gap != Gap::Steps(0) {
+        let status = if !sees_target {
             Status::Holding
         } else if safe_share.is_some() {
             Status::Resuming
