@@ -7,6 +7,9 @@
 //! | [`request`] | A sweep or a report from plain options, with progress and cancellation |
 //! | [`run`], [`trajectory`], [`animation`] | One closed-loop run, and its files |
 //! | [`chart`], [`output`] | Pictures that need no system font, and files written whole |
+//!
+//! [`noise`] and [`chart`] re-export the crates [`vfc_noise`] and [`vfc_chart`], each of which can
+//! be used alone.
 
 pub mod animation;
 #[doc(hidden)]

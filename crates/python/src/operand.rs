@@ -136,7 +136,7 @@ impl<S: Source> Operand<S> {
 
     /// Whether [`conjugate`](Self::conjugate) swaps rows.
     pub fn has_two_rows(&self) -> bool {
-        self.params.plain_modulus().is_some()
+        self.params.is_exact()
     }
 
     pub fn conjugate(&self) -> Result<Self> {
@@ -156,7 +156,7 @@ impl<S: Source> Operand<S> {
     }
 
     pub fn mean(&self, length: Option<usize>) -> Result<Self> {
-        if self.params.plain_modulus().is_some() {
+        if self.params.is_exact() {
             return Err(Failure::input(
                 "BFV holds whole numbers, and has no mean; divide the `sum` once it is decrypted, or use CKKS",
             ));

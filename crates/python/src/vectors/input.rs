@@ -48,8 +48,7 @@ impl Input {
 
     /// On CKKS only an interval says that the values are real, and so that they decrypt to floats.
     pub(super) fn bound(&self, params: &vfc_scheme::Params) -> vfc_scheme::Bound {
-        let is_real =
-            params.plain_modulus().is_none() && !matches!(self.numbers, Numbers::Complex(_));
+        let is_real = !params.is_exact() && !matches!(self.numbers, Numbers::Complex(_));
         match self.bound {
             vfc_scheme::Bound::AtMost(most) if is_real && most > 0.0 => (-most..=most).into(),
             bound => bound,

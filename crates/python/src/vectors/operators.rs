@@ -18,7 +18,7 @@ macro_rules! vector_methods {
             }
 
             fn product(&self, other: &Bound<'_, PyAny>, side: Side) -> PyResult<Self> {
-                let (py, is_exact) = (other.py(), self.0.params.plain_modulus().is_some());
+                let (py, is_exact) = (other.py(), self.0.params.is_exact());
                 let second = match other.cast::<Self>() {
                     Ok(vector) => Other::Vector(&vector.get().0),
                     Err(_) => match Factor::of(other, side, is_exact)? {

@@ -25,10 +25,13 @@ pub(super) fn times<E: Evaluator>(e: &E, x: &E::Value, factor: f64) -> Result<E:
     }
 }
 
-pub(super) fn expect_ckks(params: &Params, what: &str) -> Result<()> {
-    params.is_ckks().then_some(()).ok_or_else(|| {
-        Error::Encoding(format!("BFV holds whole numbers, and has no {what}; use CKKS"))
-    })
+pub(super) fn expect_reals(params: &Params, what: &str) -> Result<()> {
+    if params.is_exact() {
+        return Err(Error::Encoding(format!(
+            "BFV holds whole numbers, and has no {what}; use CKKS"
+        )));
+    }
+    Ok(())
 }
 
 /// The ends of `range`, if it and the `tolerance` make sense.

@@ -22,7 +22,7 @@ pub enum Rescaling<'a> {
 impl Rescaling<'_> {
     /// The number of rescalings that are due.
     pub fn count(self, params: &Params) -> usize {
-        if !params.scheme().kind().rescales_products() {
+        if !params.kind().rescales_products() {
             return 0;
         }
         let Self::WhileScaleLasts(product) = self else { return 1 };

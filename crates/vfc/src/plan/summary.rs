@@ -2,59 +2,16 @@
 
 use serde::Serialize;
 use vfc_scheme::security::Waiver;
-use vfc_scheme::{Params, Scheme, SecretDistribution};
+pub use vfc_settings::ParamsSummary;
 
 use super::{Dynamics, Margins, Plan, Sizes};
 use crate::config::short;
 use crate::gain::Gain;
 use crate::security::failure_caveat;
-use crate::settings::{Memory, SchemeKind};
+use crate::settings::Memory;
 
 /// The percentage by which rounding may change an entry of the gain without a warning.
 const NOTABLE_ROUNDING: f64 = 10.0;
-
-/// A parameter set's fields, to be serialised.
-#[derive(Debug, Clone, Serialize)]
-pub struct ParamsSummary {
-    scheme: &'static str,
-    degree: usize,
-    moduli: Vec<u32>,
-    special: Vec<u32>,
-    primes: Vec<u64>,
-    digits: usize,
-    log_q: f64,
-    plain_modulus: Option<u128>,
-    scale_bits: Option<u32>,
-    security_bits: f64,
-    security_upper_bound: bool,
-    sigma: f64,
-    secret: SecretDistribution,
-    failure: u32,
-}
-
-impl ParamsSummary {
-    /// Those of `params`.
-    pub fn of(params: &Params) -> Self {
-        let scale_bits =
-            if let Scheme::Ckks { scale_bits } = params.scheme() { Some(scale_bits) } else { None };
-        Self {
-            scheme: if scale_bits.is_some() { "ckks" } else { "bfv" },
-            degree: params.degree(),
-            moduli: params.spec().moduli.clone(),
-            special: params.spec().special.clone(),
-            primes: params.primes(),
-            digits: params.digits(),
-            log_q: params.log_q(),
-            plain_modulus: params.plain_modulus(),
-            scale_bits,
-            security_bits: params.security_bits(),
-            security_upper_bound: params.distributions().is_upper_bound(),
-            sigma: params.distributions().sigma,
-            secret: params.distributions().secret,
-            failure: params.failure_bits(),
-        }
-    }
-}
 
 /// A plan's fields, to be serialised.
 #[derive(Debug, Clone, Serialize)]
@@ -128,15 +85,16 @@ impl Plan {
     }
 
     fn gain_line(&self) -> String {
-        let (bound, error) = (self.task().gain_bound, short(self.margins().input_error));
-        let accuracy = match self.scheme() {
-            SchemeKind::Ckks => {
-                format!(
-                    "; encryption moves u by at most {error}, and by far less unless the frame is almost black"
-                )
-            }
-            _ if self.margins().input_error == 0.0 => format!(", Δ = {}; u is exact", self.delta()),
-            _ => format!(", Δ = {}; its rounding moves u by at most {error}", self.delta()),
+        let bound = self.task().gain_bound;
+        let error = short(self.margins().input_error);
+        let accuracy = if !self.params().is_exact() {
+            format!(
+                "; encryption moves u by at most {error}, and by far less unless the frame is almost black"
+            )
+        } else if self.margins().input_error == 0.0 {
+            format!(", Δ = {}; u is exact", self.delta())
+        } else {
+            format!(", Δ = {}; its rounding moves u by at most {error}", self.delta())
         };
         format!("entries within ±{}{accuracy}", short(bound))
     }
