@@ -1,8 +1,8 @@
 //! From nodes to the steps of a program, with rescalings put in.
 
+use vfc_scheme::compute::Rescaling;
 use vfc_scheme::{
-    Bound, Clear, DryRun, Error, Evaluator, Guarantee, KeyKind, KnownScheme, Packing, Params,
-    Result,
+    Bound, Clear, DryRun, Error, Evaluator, Guarantee, KeyKind, Packing, Params, Result,
 };
 
 use super::Expression;
@@ -113,7 +113,8 @@ impl<'e> Compiler<'e> {
 
     /// Rescales a product as often as is worth while, and returns the last step.
     fn rescale(&mut self, mut step: usize) -> Result<usize> {
-        while is_worth_rescaling(&self.steps[step].guarantee) {
+        let rule = Rescaling::WhileScaleLasts(&self.steps[step].guarantee);
+        for _ in 0..rule.count(self.dry.params()) {
             let without_name = self.steps[step].text.rsplit('=').next().unwrap_or_default().trim();
             step = self.compute(Action::Rescale, vec![step], format!("rescale({without_name})"))?;
         }
@@ -221,17 +222,4 @@ fn with_depth(error: Error, action: &Action, level: usize) -> Error {
          or raise the tolerance",
         fitted.depth()
     ))
-}
-
-/// Whether a level is left, and the scale would keep three quarters of a fresh one's bits.
-fn is_worth_rescaling(x: &Guarantee) -> bool {
-    let params = x.params();
-    match params.kind().known() {
-        KnownScheme::Bfv => false,
-        KnownScheme::Ckks => {
-            let fresh_bits = params.scheme().scale_bits().map_or(0.0, f64::from);
-            let scale_after = x.scale() / params.primes()[x.level()] as f64;
-            x.level() > 0 && scale_after.log2() >= 0.75 * fresh_bits
-        }
-    }
 }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 
 use serde::Serialize;
+use vfc_scheme::security::Waiver;
 use vfc_scheme::{KeyKind, KnownScheme, Plaintext, Shares};
 use vfc_settings::ParamsSummary;
 
@@ -61,7 +62,7 @@ impl Report {
         (show, is_complex): (usize, bool),
         files: &[PathBuf],
     ) -> Self {
-        let mut warnings = Vec::from_iter(weakness(&profile));
+        let mut warnings = Vec::from_iter(profile.params().security_warning(Waiver::InAdvance));
         warnings.extend_from_slice(profile.surprises());
         warnings.extend(profile.warning());
         let values = profile.values().map(|plain| first_slots(plain, show, is_complex));
@@ -98,16 +99,6 @@ impl Report {
             }
         }
         Ok(())
-    }
-}
-
-/// Says that the parameters may have under 128 bits of security, if they may.
-fn weakness(profile: &Profile) -> Option<String> {
-    let bits = profile.params().security_bits();
-    if profile.params().distributions().is_upper_bound() {
-        Some(format!("with a sparse secret, {bits:.0} bits of security is only an upper bound"))
-    } else {
-        (bits < 127.5).then(|| format!("these parameters have only {bits:.0} bits of security"))
     }
 }
 

@@ -37,7 +37,6 @@ mod store;
 mod table;
 mod trace;
 mod trial;
-mod twin;
 mod values;
 mod varied;
 mod verdict;
