@@ -1,10 +1,10 @@
-"""Prints `crates/python/python/vfc/_declared.py`, from the installed package's table of settings."""
+"""Prints the package's `_declared.py`, from the installed package's table of settings."""
 
 from collections.abc import Iterable
 
 from vfc import _table
 
-HEAD = '''"""The keywords' types, for type checkers. `just keywords` writes this from the table of settings."""
+HEAD = '''"""The keywords' types. `just keywords` writes this from the table of settings."""
 
 import os
 from collections.abc import Mapping, Sequence

@@ -9,8 +9,6 @@ export PATH="$target/venv/bin:$PATH" VIRTUAL_ENV="$target/venv"
 
 [ -d "$VIRTUAL_ENV" ] || python3 -m venv "$VIRTUAL_ENV"
 pip install --quiet --disable-pip-version-check --no-compile -r crates/python/requirements-dev.txt
-ruff check
-ruff format --check
 
 rm -rf "$target/wheels"
 maturin build --locked --profile dev --manifest-path crates/python/Cargo.toml --out "$target/wheels"
@@ -26,6 +24,8 @@ if ! python scripts/keywords.py | diff "$declared" -; then
     exit 1
 fi
 
+ruff check
+ruff format --check
 mapfile -t scripts < <(git ls-files '*.py' ':!crates/python/python' ':!crates/python/tests')
 mypy --strict crates/python/python/vfc "${scripts[@]}"
 python -m mypy.stubtest vfc._native

@@ -3,6 +3,8 @@
 
 #[path = "commands/pictures.rs"]
 mod pictures;
+#[path = "commands/settings.rs"]
+mod settings;
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};

@@ -4,7 +4,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use vfc::settings::{Kind, Scope};
 use vfc_lab::sweep::{AxisFlag, Grid, Varied};
 
-use crate::settings::{long, set_flag, set_in};
+use crate::settings::{long, may_be_none, set_flag, set_in};
 
 const HEADING: &str = "Axes (each a list: 1,2,5 or FROM..TO:STEP or FROM..TO:xFACTOR)";
 const VARY: &str = "vary";
@@ -13,19 +13,20 @@ const VARY: &str = "vary";
 pub struct AxisFlags(pub Grid);
 
 fn flag(axis: &'static AxisFlag) -> Arg {
-    let kind = axis.setting.map(|setting| setting.kind);
-    let of_primes = "An item is one size, a list such as [30,30], or none";
-    let sentences = [
-        axis.setting.map_or("", |setting| &setting.help),
-        &axis.note,
-        if kind == Some(Kind::Primes) { of_primes } else { "" },
-    ];
+    let spelling = match axis.setting.filter(|setting| setting.kind == Kind::Primes) {
+        Some(setting) if may_be_none(setting) => {
+            "An item is one size, a list such as [30,30], or none"
+        }
+        Some(_) => "An item is one size, or a list such as [30,30]",
+        None => "",
+    };
+    let sentences = [axis.setting.map_or("", |setting| &setting.help), &axis.note, spelling];
     let help: Vec<&str> = sentences.into_iter().filter(|sentence| !sentence.is_empty()).collect();
     // It is read here as well, so that a fault is reported under the flag's name.
     let check = move |list: &str| axis.give(&mut Grid::default(), list).map(|()| list.to_owned());
     Arg::new(axis.name)
         .long(long(axis.name))
-        .aliases(axis.alias)
+        .visible_aliases(axis.alias)
         .value_name("LIST")
         .allow_hyphen_values(axis.name == "gain")
         .value_parser(check)

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use vfc::scenario::Overrides;
-use vfc::settings::{self, Change, Key, Kind, Scope, Setting};
+use vfc::settings::{self, Change, Key, Kind, Literal, Scope, Setting};
 
 use crate::failure::{Failure, Outcome};
 
@@ -73,42 +73,50 @@ pub fn long(name: &str) -> String {
     name.replace('_', "-")
 }
 
-/// A setting's help, with its range and default.
-pub fn help(setting: &Setting) -> String {
+/// A setting's help, with its range and default. `first_choice` is what comes before that default.
+pub fn help(setting: &Setting, first_choice: &str) -> String {
     let mut help = setting.help.clone();
     if let Some(range) = setting.range.filter(|range| !setting.help.contains(range)) {
         help += &format!(" [range: {range}]");
     }
-    help.extend(setting.default.as_ref().map(|default| format!(" [default: {default}]")));
+    if let Some(default) = &setting.default {
+        help += &format!(" [default: {first_choice}{default}]");
+    }
     help
 }
 
-fn heading(setting: &Setting) -> &'static str {
+/// Whether a setting of prime sizes may be an empty list.
+pub fn may_be_none(setting: &Setting) -> bool {
+    setting.allows(&Literal::List(Vec::new())) == Ok(true)
+}
+
+fn heading(setting: &Setting) -> Option<&'static str> {
     match (setting.table(), setting.scope) {
-        ("encryption", Scope::Loop) => "A controller with memory",
-        ("encryption", _) => ENCRYPTION,
-        ("camera", _) => "The camera and its readout",
-        _ => "Options",
+        ("encryption", Scope::Loop) => Some("A controller with memory"),
+        ("encryption", _) => Some(ENCRYPTION),
+        ("camera", _) => Some("The camera and its readout"),
+        _ => None,
     }
 }
 
-fn flag(setting: &'static Setting) -> Arg {
+fn flag(setting: &'static Setting, scope: Scope) -> Arg {
     let read = move |value: &str| Change::typed(&Key::of(setting), value);
+    let mut help = help(setting, if scope == Scope::Loop { "the scenario's, or " } else { "" });
+    if setting.kind == Kind::Primes {
+        help += ". Write them as 60,30,30";
+        help += if may_be_none(setting) { ", or as none" } else { "" };
+    }
     let flag = Arg::new(setting.name)
         .long(long(setting.name))
         .visible_aliases(setting.alias)
         .value_name(setting.flag.unwrap_or_default())
         .value_parser(read)
-        .help(help(setting));
-    let flag = match heading(setting) {
-        "Options" => flag.help_heading(None),
-        heading => flag.help_heading(heading),
-    };
-    match setting.kind {
-        Kind::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("true"),
-        Kind::Primes => flag.help(help(setting) + ". Write them as 60,30,30, or as none"),
-        _ => flag,
+        .help(help)
+        .help_heading(heading(setting));
+    if setting.kind == Kind::Switch {
+        return flag.num_args(0..=1).require_equals(true).default_missing_value("true");
     }
+    flag
 }
 
 /// `--set`, for the keys that bear on work of this `scope`.
@@ -145,7 +153,7 @@ impl<W: Work> clap::Args for SettingFlags<W> {
             .help("Run parameters that are below the security level")
             .help_heading(ENCRYPTION);
         command
-            .args(Self::with_flags().map(flag))
+            .args(Self::with_flags().map(|setting| flag(setting, W::SCOPE)))
             .args(Self::CHECKS_SECURITY.then_some(allow_insecure))
             .arg(set_flag(W::SCOPE))
     }

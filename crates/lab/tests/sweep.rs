@@ -1,6 +1,9 @@
 //! Sweeps, against figures worked out by hand, and their folders.
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+#[path = "sweep/varied.rs"]
+mod varied;
+
 use std::fs;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -1,6 +1,9 @@
 //! Scenarios: the built-in ones, overrides, and files as people save them.
 #![expect(clippy::unwrap_used, reason = "a failed step should fail the test")]
 
+#[path = "scenario/changes.rs"]
+mod changes;
+
 use vfc::config::parse_size;
 use vfc::frame::Depth;
 use vfc::scenario::{Overrides, Scenario, ScenarioError};

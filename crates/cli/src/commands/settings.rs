@@ -67,7 +67,7 @@ impl Args {
         let width = listed.iter().map(|setting| setting.key.len()).max().unwrap_or(0);
         for setting in listed {
             let Entry { key, flag, invalidates, .. } = Entry::of(setting);
-            let mut line = format!("{key:<width$}  {}", help(setting));
+            let mut line = format!("{key:<width$}  {}", help(setting, ""));
             line.extend(flag.map(|flag| format!(" [flag: {flag}]")));
             if !invalidates.is_empty() {
                 line += " [a change drops the ring parameters]";

@@ -7,14 +7,14 @@ use vfc::config::shown;
 use super::Figure;
 use super::dimension::{Dimension, Run, Spread};
 use super::outcome::Outcome;
-use crate::chart::{Axis, BLACK, Chart, GREY, Panel, Series};
+use crate::chart::{Axis, BLACK, Chart, Panel, Series};
 use crate::sweep::{NAMED_AXES, Results, Row};
 
 /// The named axes that the maps of the (q, t) plane already lie along, or are drawn for each of.
 const MAPPED: [&str; 7] =
     ["scheme", "circuit", "degree", "log_q", "log_t", "plain_modulus", "scale_bits"];
-/// Each line has a colour of its own, and grey is the first that is not for lines.
-const MAX_LINES: usize = GREY;
+/// Each line has a colour of its own, from those that come before black in the palette.
+const MAX_LINES: usize = BLACK;
 /// The tracking error is drawn within these, so that a runaway leaves the others room.
 const TRACKING_RANGE: (f64, f64) = (1e-3, 1e4);
 

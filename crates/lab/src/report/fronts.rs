@@ -70,6 +70,7 @@ const COSTS: [Cost; 3] = [
 struct Trial<'a> {
     /// Points compete only with those that do the same job.
     family: String,
+    has_varied_keys: bool,
     rows: &'a [Row],
 }
 
@@ -87,7 +88,8 @@ impl<'a> Trial<'a> {
             of_the_loop.map(|change| format!("{} = {}", change.key(), shown(&change.text())));
         let words = others.into_iter().flatten().chain(varied);
         let family = words.fold(job, |text, word| text + ", " + &word);
-        rows.iter().all(|row| row.status == Status::Ok).then_some(Self { family, rows })
+        let trial = Self { family, has_varied_keys: !asked.varied.is_empty(), rows };
+        rows.iter().all(|row| row.status == Status::Ok).then_some(trial)
     }
 
     fn place(&self, cost: &Cost) -> Option<(f64, f64)> {
@@ -115,7 +117,9 @@ fn figure(trials: &[Trial<'_>], cost: &Cost) -> Option<Figure> {
     let mut panel = Panel::new(Axis::log("security (bits)"), Axis::log(cost.axis).reaching(top))
         .height(320)
         .shade(0.0, 128.0, INSECURE);
-    let families: Vec<_> = trials.chunk_by(|a, b| a.family == b.family).collect();
+    // Varied keys can make a family of every point, and one point has no line to name in the legend.
+    let has_line = |family: &&[Trial<'_>]| family.len() > 1 || !family[0].has_varied_keys;
+    let families: Vec<_> = trials.chunk_by(|a, b| a.family == b.family).filter(has_line).collect();
     for (place, own) in families.iter().enumerate() {
         let sure = own.iter().filter(|trial| trial.is_guaranteed());
         let sure = front(sure.filter_map(|trial| trial.place(cost)).collect());

@@ -64,7 +64,7 @@ grid! {
     axes {
         /// By default, those that the other axes imply.
         scheme: SchemeKind = "encryption.scheme",
-        /// `fast` is not paired with CKKS.
+        /// CKKS is never paired with `fast`.
         circuit: Circuit = "encryption.circuit",
         frame: FrameSize = "camera.frame",
         /// Static gains K, each times the identity, in place of the scenario's controller.
@@ -88,7 +88,7 @@ grid! {
         readout: ReadoutMode = "camera.readout",
         #[point(skip_serializing_if = "Option::is_none")]
         memory: Memory = "encryption.memory",
-        /// With t given, the default is the most at which nothing wraps.
+        /// If t is given, the default is the most at which nothing wraps.
         #[point(skip_serializing_if = "Option::is_none")]
         word_length: u32 = "encryption.word_length",
         #[point(skip_serializing_if = "Option::is_none")]

@@ -44,5 +44,7 @@ def noise(
     given = with_variables(kw.with_special(keys))
     flags = lines(kw.pick(given, kw.ENCRYPTION))
     options = lines({"expr": expr, **kw.pick(given, kw.STUDY - kw.ENCRYPTION)})
-    outcome = watched(lambda watch: _native.noise(options, flags, threads, watch), progress, "trials")
+    outcome = watched(
+        lambda watch: _native.noise(options, flags, threads, watch), progress, "trials"
+    )
     return Noise(outcome)

@@ -124,7 +124,7 @@ def _axis(key: str, values: object) -> str:
     """The LIST of `--vary`. Text is already one."""
     if isinstance(values, str):
         return values
-    is_one = isinstance(values, Mapping) or isinstance(values, np.ndarray) and values.ndim == 0
+    is_one = isinstance(values, Mapping) or (isinstance(values, np.ndarray) and values.ndim == 0)
     if is_one or not isinstance(values, Iterable):
         return literal(key, values)
     return ", ".join(literal(key, x) for x in islice(values, _MOST_VALUES))

@@ -25,7 +25,9 @@ def _setting(key: str, kind: str, scope: str) -> Setting:
 
 
 _TABLE = json.loads(_native.table())
-_SETTINGS = [_setting(x["key"], x["kind"], x["scope"]) for x in _TABLE["settings"] if x["is_keyword"]]
+_SETTINGS = [
+    _setting(x["key"], x["kind"], x["scope"]) for x in _TABLE["settings"] if x["is_keyword"]
+]
 
 KEYWORDS = {setting.name: setting for setting in _SETTINGS}
 """Every setting that is a keyword, by name."""

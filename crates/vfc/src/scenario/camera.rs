@@ -30,7 +30,7 @@ vfc_config::section! {
         background: Background = Picture.flag("B").scope(Scope::Tracking);
         /// Drop the pixels where this image is black.
         mask: PathBuf = Picture.flag("FILE").scope(Scope::Tracking);
-        /// Encrypt only this rectangle, written WxH+X+Y with X and Y from the top left.
+        /// Encrypt only this rectangle, such as 64x48+100+20. Its offsets count from the top left.
         window: Window = Text.flag("WxH+X+Y").scope(Scope::Tracking).invalidates(RING);
         /// What to encrypt: `full`, or `profiles` for the row and column sums.
         readout: ReadoutMode = Text.flag("MODE").scope(Scope::Tracking).invalidates(RING)

@@ -12,10 +12,12 @@ impl Scenario {
     /// One line on how the file's plant and controller were read: continuous or discrete, and by
     /// which rule they were sampled.
     pub fn description(&self) -> String {
-        format!(
-            "plant: {}; controller: {}",
-            self.plant_reading.summary, self.controller_reading.summary
-        )
+        let plant = &self.plant_reading.summary;
+        let controller = &self.controller_reading.summary;
+        match self.controller_scale {
+            1.0 => format!("plant: {plant}; controller: {controller}"),
+            scale => format!("plant: {plant}; controller: {controller}, times {scale}"),
+        }
     }
 
     /// What is valid but is likely not what was meant, each with the way out.
