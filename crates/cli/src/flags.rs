@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use vfc::scenario::{Overrides, Scenario};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::number::real;
 use crate::settings::{ForLoop, SettingFlags};
 
@@ -27,7 +27,7 @@ impl ScenarioFlags {
         flags.iter().chain(set).any(|change| change.key() == "seed" && !change.is_removal())
     }
 
-    pub fn load(&self) -> Outcome<Scenario> {
+    pub fn load(&self) -> CommandResult<Scenario> {
         let SettingFlags { flags, set, .. } = &self.settings;
         let of_the_file = flags.iter().filter(|flag| !Overrides::takes(flag));
         let edits: Vec<_> = set.iter().chain(of_the_file).cloned().collect();

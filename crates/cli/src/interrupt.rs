@@ -10,7 +10,7 @@ use std::{fs, thread};
 use signal_hook::consts::signal;
 use signal_hook::flag;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 #[cfg(unix)]
 const SIGNALS: &[c_int] = &[signal::SIGINT, signal::SIGTERM, signal::SIGHUP];
@@ -23,7 +23,7 @@ static ASKED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From now on the first SIGINT, SIGTERM or SIGHUP only asks the command to stop, and a later one
 /// ends it at once. A signal that the command was started to ignore, as by `nohup`, stays ignored.
-pub fn catch() -> Outcome {
+pub fn catch() -> CommandResult {
     let is_final = Arc::<AtomicBool>::default();
     for &signal in SIGNALS.iter().filter(|&&signal| !is_ignored(signal)) {
         flag::register_conditional_shutdown(signal, 1, is_final.clone())
@@ -61,7 +61,7 @@ pub fn is_asked() -> bool {
 }
 
 /// The end of a command that has saved what it had: a failure if it was cut short.
-pub fn finish(done: usize, what: &str) -> Outcome {
+pub fn finish(done: usize, what: &str) -> CommandResult {
     if is_asked() {
         Err(Failure::Stopped(format!("interrupted after {done} {what}; their results are kept")))
     } else {

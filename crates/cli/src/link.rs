@@ -7,7 +7,7 @@ use std::path::Path;
 use vfc_net::{Bundle, Role};
 use vfc_scheme::Security;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::log::Log;
 use crate::{interrupt, report};
 
@@ -35,7 +35,7 @@ pub struct RoleFlags {
 }
 
 impl RoleFlags {
-    pub fn load(&self, path: &Path, role: Role) -> Outcome<Bundle> {
+    pub fn load(&self, path: &Path, role: Role) -> CommandResult<Bundle> {
         let level = if self.allow_insecure { Security::Unchecked } else { Security::Bits128 };
         let bundle = Bundle::load(path, role, level)?;
         report::warn_if_insecure(bundle.plan());
@@ -43,7 +43,7 @@ impl RoleFlags {
     }
 
     /// Sends the log to standard error, and makes SIGINT and SIGTERM a request to stop.
-    pub fn start(&self) -> Outcome<Log> {
+    pub fn start(&self) -> CommandResult<Log> {
         let level = if self.quiet { tracing::Level::WARN } else { tracing::Level::INFO };
         let log = Log::start(level)?;
         interrupt::catch().map(|()| log)

@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, SyncSender};
 use std::thread;
 use std::time::Duration;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// The lines that may wait for the reader. Further ones are dropped.
 const WAITING: usize = 1024;
@@ -40,7 +40,7 @@ impl Write for &Queue {
 pub struct Log(Arc<Queue>);
 
 impl Log {
-    pub fn start(level: tracing::Level) -> Outcome<Self> {
+    pub fn start(level: tracing::Level) -> CommandResult<Self> {
         let (post, entries) = mpsc::sync_channel(WAITING);
         let write = move || {
             for entry in entries {

@@ -18,7 +18,7 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use vfc_scheme::Backend;
 
 use crate::commands::Command;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// Encrypted visual feedback control on RLWE: BFV and CKKS.
 #[derive(Parser)]
@@ -43,7 +43,7 @@ fn command() -> clap::Command {
         .mut_subcommands(numbers)
 }
 
-fn run() -> Outcome {
+fn run() -> CommandResult {
     let cli = Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
     Backend::active().map_err(Failure::usage)?;
     let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0));

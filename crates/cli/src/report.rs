@@ -8,10 +8,10 @@ use serde::Serialize;
 use vfc::plan::Plan;
 use vfc_scheme::Params;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// Prints one JSON object on a line.
-pub fn json(value: &impl Serialize) -> Outcome {
+pub fn json(value: &impl Serialize) -> CommandResult {
     let mut out = io::BufWriter::new(io::stdout().lock());
     serde_json::to_writer(&mut out, value)?;
     writeln!(out)?;
@@ -19,17 +19,17 @@ pub fn json(value: &impl Serialize) -> Outcome {
 }
 
 /// Prints a labelled line of a summary.
-pub fn field(label: &str, value: impl Display) -> Outcome {
+pub fn field(label: &str, value: impl Display) -> CommandResult {
     Ok(writeln!(io::stdout(), "{label:<12}{value}")?)
 }
 
 /// Prints labelled lines.
-pub fn fields(lines: Vec<(&str, String)>) -> Outcome {
+pub fn fields(lines: Vec<(&str, String)>) -> CommandResult {
     lines.into_iter().try_for_each(|(label, value)| field(label, value))
 }
 
 /// The outcome of printing ahead of work that writes files, which goes on with nobody reading.
-pub fn preface(printed: Outcome) -> Outcome {
+pub fn preface(printed: CommandResult) -> CommandResult {
     if matches!(printed, Err(Failure::ClosedPipe)) { Ok(()) } else { printed }
 }
 
@@ -66,12 +66,12 @@ pub fn numbers(values: &[f64]) -> String {
 }
 
 /// Prints a plan as labelled lines.
-pub fn plan(plan: &Plan) -> Outcome {
+pub fn plan(plan: &Plan) -> CommandResult {
     fields(plan.lines())
 }
 
 /// Prints which kernels run, and on how many threads.
-pub fn backend(params: &Params) -> Outcome {
+pub fn backend(params: &Params) -> CommandResult {
     let threads = rayon::current_num_threads();
     let plural = if threads == 1 { "" } else { "s" };
     field("back end", format_args!("{}, {threads} thread{plural}", params.backend()))

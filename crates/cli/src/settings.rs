@@ -6,7 +6,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use vfc::scenario::Overrides;
 use vfc::settings::{self, Change, Key, Kind, Scope, Setting};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// What a command works on, which decides the settings that it takes.
 pub trait Work {
@@ -58,7 +58,7 @@ impl<W: Work> SettingFlags<W> {
     const CHECKS_SECURITY: bool = matches!(W::SCOPE, Scope::Tracking | Scope::Loop);
 
     /// The flags as overrides. So are the keys in `--set`, but those that a scenario's file takes.
-    pub fn overrides(&self) -> Outcome<Overrides> {
+    pub fn overrides(&self) -> CommandResult<Overrides> {
         let has_file = W::SCOPE == Scope::Loop;
         let set = self.set.iter().filter(|change| !has_file || change.is_of_encryption());
         let changes: Vec<_> = set.chain(&self.flags).cloned().collect();

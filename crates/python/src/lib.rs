@@ -7,12 +7,12 @@ mod arrays;
 mod calls;
 mod extent;
 mod failure;
+mod findings;
 mod forks;
 mod keyring;
 mod keys;
 mod linear;
 mod operand;
-mod outcome;
 mod params;
 mod pickling;
 mod roles;
@@ -28,13 +28,13 @@ mod _native {
     #[pymodule_export]
     use crate::calls::Watch;
     #[pymodule_export]
+    use crate::findings::Findings;
+    #[pymodule_export]
     use crate::forks::{
         after_fork_in_child, after_fork_in_parent, before_fork, prepare_conversions,
     };
     #[pymodule_export]
     use crate::keys::{PublicKey, SecretKey};
-    #[pymodule_export]
-    use crate::outcome::Outcome;
     #[pymodule_export]
     use crate::params::Params;
     #[pymodule_export]

@@ -16,7 +16,7 @@ use vfc_lab::sweep::{Results, Row};
 
 use crate::calls::{Watch, call, call_on};
 use crate::failure::Failure;
-use crate::outcome::{Outcome, labelled};
+use crate::findings::{Findings, labelled};
 use crate::scenario::{Scenario, encryption, settings};
 
 /// The fields of two objects as one.
@@ -36,7 +36,7 @@ pub fn simulate(
     out: Option<PathBuf>,
     threads: Option<usize>,
     watch: &Watch,
-) -> PyResult<Outcome> {
+) -> PyResult<Findings> {
     call_on(py, threads, || {
         let (scenario, plan) = (&scenario.0, scenario.0.plan()?);
         let folder = out.as_deref().map(prepare_folder).transpose()?;
@@ -56,9 +56,9 @@ pub fn simulate(
         let (lines, steps) =
             (labelled(lines.chain(report.lines())), std::mem::take(&mut report.steps));
         let count = serde_json::json!({ "steps": steps.len() });
-        let outcome = Outcome::new(&Joined { first: &report, second: count }, lines)?;
+        let findings = Findings::new(&Joined { first: &report, second: count }, lines)?;
         report.steps = steps;
-        Ok(outcome.with_columns(columns).with_charts(move || {
+        Ok(findings.with_columns(columns).with_charts(move || {
             Ok(report.charts()?.into_iter().map(|(name, chart)| (name.into(), chart)).collect())
         }))
     })
@@ -66,21 +66,21 @@ pub fn simulate(
 
 /// The plan and its review.
 #[pyfunction]
-pub fn plan(py: Python<'_>, scenario: &Scenario) -> PyResult<Outcome> {
+pub fn plan(py: Python<'_>, scenario: &Scenario) -> PyResult<Findings> {
     call(py, || {
         let plan = scenario.0.plan()?;
         let review = Review::new(&scenario.0, &plan)?;
         let lines = labelled(plan.lines().into_iter().chain(review.lines()));
-        Outcome::new(&Joined { first: Summary::of(&plan), second: review }, lines)
+        Findings::new(&Joined { first: Summary::of(&plan), second: review }, lines)
     })
 }
 
 /// The estimate for a degree and a modulus.
 #[pyfunction]
-pub fn security(py: Python<'_>, degree: usize, log_q: f64, flags: &str) -> PyResult<Outcome> {
+pub fn security(py: Python<'_>, degree: usize, log_q: f64, flags: &str) -> PyResult<Findings> {
     call(py, || {
         let assessment = Assessment::new(degree, log_q, &encryption(flags, false)?)?;
-        Outcome::new(&assessment, labelled(assessment.lines()))
+        Findings::new(&assessment, labelled(assessment.lines()))
     })
 }
 
@@ -92,7 +92,7 @@ pub fn noise(
     flags: &str,
     threads: Option<usize>,
     watch: &Watch,
-) -> PyResult<Outcome> {
+) -> PyResult<Findings> {
     call_on(py, threads, || {
         let mut request: Request = settings(options)?;
         request.encryption = encryption(flags, false)?;
@@ -104,7 +104,7 @@ pub fn noise(
         let rest = report.values.split_off(report.values.len().min(16));
         let text = report.to_string();
         report.values.extend(rest);
-        Ok(Outcome::new(&report, text)?.with_charts(move || {
+        Ok(Findings::new(&report, text)?.with_charts(move || {
             let profile = &report.profile;
             let has_sources = profile.rows().iter().any(|row| row.shares.is_some());
             let sources = has_sources.then(|| ("sources".into(), profile.sources()));
@@ -167,7 +167,7 @@ pub fn sweep(
     given: SweepCall,
     threads: Option<usize>,
     watch: &Watch,
-) -> PyResult<Outcome> {
+) -> PyResult<Findings> {
     call_on(py, threads, || {
         let mut request = SweepRequest::default();
         request.sweep = given.file.clone();
@@ -183,7 +183,7 @@ pub fn sweep(
         )?;
         summary.files.retain(|_| given.is_kept);
         let rows = BTreeMap::from([("rows", with_varied_keys(&summary.results))]);
-        Ok(Outcome::new(&Joined { first: &summary, second: rows }, &summary)?.with_charts(
+        Ok(Findings::new(&Joined { first: &summary, second: rows }, &summary)?.with_charts(
             move || {
                 let figures = vfc_lab::report::figures(&summary.results);
                 Ok(figures.into_iter().map(|figure| (figure.name, figure.chart)).collect())

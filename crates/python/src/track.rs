@@ -14,7 +14,7 @@ use vfc::track::{Event, Sighting};
 use crate::arrays::Picture;
 use crate::calls::{Pool, Unforked, Watch, call};
 use crate::failure::{Failure, Result};
-use crate::outcome::{Outcome, labelled};
+use crate::findings::{Findings, labelled};
 use crate::scenario::{encryption, settings};
 
 #[derive(Default, Deserialize)]
@@ -128,14 +128,14 @@ impl Tracker {
     }
 
     /// All the sightings so far. The columns are the sums, the centroids and the inputs.
-    fn finish(&self, py: Python<'_>) -> PyResult<Outcome> {
+    fn finish(&self, py: Python<'_>) -> PyResult<Findings> {
         self.with(py, |tracker, found| {
             let (mut found, times) = (std::mem::take(found), tracker.timings().median());
             (found.median_ms, found.plan) = (Some(times), tracker.plan().map(Summary::of));
             let count = [("frames", found.sources.len().to_string())];
             let lines = count.into_iter().chain(tracker.plan().into_iter().flat_map(Plan::lines));
             let text = labelled(lines.chain([("time", times.to_string())]));
-            Ok(Outcome::new(&found, text)?.with_columns(found.columns))
+            Ok(Findings::new(&found, text)?.with_columns(found.columns))
         })
     }
 }

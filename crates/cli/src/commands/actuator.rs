@@ -6,7 +6,7 @@ use std::time::Duration;
 use vfc_net::Role;
 use vfc_net::actuator::{Actuator, Options, Timing};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::link::{DEFAULT_ADDRESS, RoleFlags, unbuffered_stdout};
 use crate::{interrupt, number};
 
@@ -53,7 +53,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let bundle = self.role.load(&self.bundle, Role::Actuator)?;
         let (mut options, span) =
             (Options::for_bundle(&bundle), |ms| Duration::from_millis(ms as u64));

@@ -10,7 +10,7 @@ use vfc::plan;
 use vfc::settings::Circuit;
 use vfc_lab::bench::{self, Operation, Workbench};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::number;
 use crate::report;
 
@@ -60,14 +60,14 @@ struct Table1 {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self.work {
             Work::Paper { skip_naive, as_seal } => self.paper(skip_naive || as_seal, as_seal),
             Work::Ops => self.ops(),
         }
     }
 
-    fn paper(&self, skip_naive: bool, as_seal: bool) -> Outcome {
+    fn paper(&self, skip_naive: bool, as_seal: bool) -> CommandResult {
         let bar = report::progress(Some(2 - usize::from(skip_naive)), "circuits");
         let packed = if as_seal {
             bench::paper_as_seal(self.runs)?
@@ -113,7 +113,7 @@ impl Args {
         Ok(())
     }
 
-    fn ops(&self) -> Outcome {
+    fn ops(&self) -> CommandResult {
         let (bar, mut sets) = (report::progress(Some(Workbench::SETS.len()), "sizes"), Vec::new());
         let mut table = BTreeMap::<usize, BTreeMap<Operation, f64>>::new();
         for &set in Workbench::SETS {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use vfc_net::Role;
 use vfc_net::camera::{self, MAX_IN_FLIGHT, Pace};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::input::InputFlags;
 use crate::link::{DEFAULT_ADDRESS, RoleFlags};
 use crate::{interrupt, number, report};
@@ -43,7 +43,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let bundle = self.role.load(&self.bundle, Role::Camera)?;
         let pace = if self.every_frame {
             Pace::EveryFrame

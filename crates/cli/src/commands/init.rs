@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use vfc::scenario::Scenario;
 use vfc_lab::sweep::Grid;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::report;
 
 /// Write a commented scenario or sweep file to start from
@@ -37,7 +37,7 @@ fn kind(text: &str) -> Result<Kind, String> {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (text, name, command) = match (self.kind, self.from.as_deref()) {
             (Kind::Sweep, None) => (Grid::BUILT_IN, "sweep.toml", "sweep"),
             (Kind::Sweep, Some(_)) => {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::report;
 
 /// Check a bundle, key or ciphertext and say what it is, without showing secrets
@@ -17,7 +17,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let file = vfc_net::inspect(&self.file)?;
         if self.json { report::json(&file) } else { report::fields(file.lines()) }
     }

@@ -20,7 +20,7 @@ mod track;
 
 use clap::Subcommand;
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -49,7 +49,7 @@ impl Command {
         matches!(self, Self::Simulate(_) | Self::Track(_) | Self::Bench(_))
     }
 
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self {
             Self::Simulate(args) => args.run(),
             Self::Track(args) => args.run(),

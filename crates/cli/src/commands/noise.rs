@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use vfc::frame::FrameSize;
 use vfc_lab::noise::{NoiseError, PackingKind, Request, Study};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::settings::{ForCircuit, SettingFlags};
 use crate::{number, report};
 
@@ -88,7 +88,7 @@ impl From<NoiseError> for Failure {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let json = self.json;
         let request = self.request()?;
         let bar = report::progress(Some(request.trials()), "trials");
@@ -97,7 +97,7 @@ impl Args {
         if json { report::json(&study) } else { Ok(write!(io::stdout(), "{study}")?) }
     }
 
-    fn request(self) -> Outcome<Request> {
+    fn request(self) -> CommandResult<Request> {
         let flags = self.settings.overrides()?;
         let mut request = Request::default();
         request.expr = self.expr;

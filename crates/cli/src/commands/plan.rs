@@ -3,7 +3,7 @@
 use serde::Serialize;
 use vfc::plan::{Review, Summary};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::flags::ScenarioFlags;
 use crate::report;
 
@@ -29,7 +29,7 @@ struct Fields {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let scenario = self.scenario.load()?;
         let plan = scenario.plan()?;
         let review = Review::new(&scenario, &plan)?;

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use vfc_net::plant::Record;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::flags::ScenarioFlags;
 use crate::link::unbuffered_stdout;
 
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let scenario = self.scenario.load()?;
         if io::stdout().is_terminal() {
             return Err(Failure::usage(

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use vfc_lab::request::{ReportRequest, Summary};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::report;
 
 /// Merge the parts of a sweep into one table and one report, and name any that are missing
@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let mut request = ReportRequest::default();
         (request.folders, request.out) = (self.folders, self.out);
         let summary = request.run()?;
@@ -33,6 +33,6 @@ impl Args {
     }
 }
 
-pub fn print(summary: &Summary, json: bool) -> Outcome {
+pub fn print(summary: &Summary, json: bool) -> CommandResult {
     if json { report::json(summary) } else { Ok(write!(io::stdout(), "{summary}")?) }
 }

@@ -2,7 +2,7 @@
 
 use vfc::security::Assessment;
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::number;
 use crate::report;
 use crate::settings::{ForSecurity, SettingFlags};
@@ -31,7 +31,7 @@ fn log_q(text: &str) -> Result<f64, String> {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let wishes = self.settings.overrides()?.encryption;
         let assessment = Assessment::new(self.degree, self.log_q, &wishes)?;
         if self.json { report::json(&assessment) } else { report::fields(assessment.lines()) }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use vfc_net::Role;
 use vfc_net::server::Server;
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::link::{DEFAULT_ADDRESS, RoleFlags};
 use crate::{interrupt, report};
 
@@ -30,9 +30,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let bundles = self.bundles.iter().map(|path| self.role.load(path, Role::Server));
-        let server = Server::bind(bundles.collect::<Outcome<_>>()?, &self.listen)?;
+        let server = Server::bind(bundles.collect::<CommandResult<_>>()?, &self.listen)?;
         let _log = self.role.start()?;
         if self.json {
             report::json(&serde_json::json!({ "address": server.address() }))?;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use vfc::settings::{self, Chosen, Setting};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::report;
 use crate::settings::{help, long};
 
@@ -48,7 +48,7 @@ impl Entry {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let text = self.text.unwrap_or_default().to_lowercase().replace('-', "_");
         let listed: Vec<_> = settings::table()
             .iter()

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use vfc::trajectory::Step;
 use vfc_lab::run::{Run, RunReport};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::flags::ScenarioFlags;
 use crate::{interrupt, report};
 
@@ -30,7 +30,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let scenario = self.scenario.load()?;
         let plan = scenario.plan()?;
         let folder = match &self.out {
@@ -62,7 +62,7 @@ impl Args {
     }
 }
 
-fn print(summary: &RunReport) -> Outcome {
+fn print(summary: &RunReport) -> CommandResult {
     let (mut out, count) = (io::stdout(), summary.steps.len());
     let is_shown = |s: &Step| s.k.is_multiple_of(count.div_ceil(TABLE_ROWS)) || s.k + 1 == count;
     let cells = |step: Step| {

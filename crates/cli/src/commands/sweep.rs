@@ -9,7 +9,7 @@ use vfc_lab::sweep::Shard;
 
 use super::noise::Variables;
 use crate::axes::AxisFlags;
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::number::{count, real};
 use crate::{interrupt, report};
 
@@ -84,7 +84,7 @@ fn command_line() -> String {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let mut request = SweepRequest::default();
         request.sweep = self.sweep;
         request.out = self.out;

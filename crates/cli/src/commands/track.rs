@@ -9,7 +9,7 @@ use vfc::plan;
 use vfc::settings::Encryption;
 use vfc::track::{Event, Sighting, Tracker};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::input::InputFlags;
 use crate::interrupt;
 use crate::number;
@@ -58,7 +58,7 @@ struct Summary {
 
 impl Args {
     /// Rows are printed as they come, so a stream needs no memory and an error loses nothing.
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let flags = self.settings.overrides()?;
         let wishes = Encryption::default().with(&flags.encryption).map_err(Failure::usage)?;
         let readout = flags.readout.load().map_err(Failure::usage)?;
@@ -75,7 +75,7 @@ impl Args {
         ended
     }
 
-    fn track(&self, tracker: &mut Tracker) -> Outcome {
+    fn track(&self, tracker: &mut Tracker) -> CommandResult {
         let bar = if io::stdout().is_terminal() {
             indicatif::ProgressBar::hidden()
         } else {
@@ -93,7 +93,7 @@ impl Args {
         })
     }
 
-    fn print(&self, source: &str, sighting: &Sighting, first: bool) -> Outcome {
+    fn print(&self, source: &str, sighting: &Sighting, first: bool) -> CommandResult {
         let &Sighting { sum, centroid, u, unit, .. } = sighting;
         let real = (unit != 1.0).then(|| sum as f64 / unit);
         let row = &Row { source, sum: real.map_or(sum.into(), Into::into), centroid, u };
@@ -125,7 +125,7 @@ impl Args {
         )?)
     }
 
-    fn summarise(&self, tracker: &Tracker, ended: &Outcome) -> Outcome {
+    fn summarise(&self, tracker: &Tracker, ended: &CommandResult) -> CommandResult {
         let timings = tracker.timings();
         let (plan, median_ms) = (tracker.plan(), timings.median());
         let backend = plan.map(|plan| plan.params().backend().name());

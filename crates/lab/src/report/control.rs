@@ -6,7 +6,7 @@ use vfc::config::shown;
 
 use super::Figure;
 use super::dimension::{Dimension, Run, Spread};
-use super::outcome::Outcome;
+use super::grade::Grade;
 use crate::chart::{Axis, BLACK, Chart, GREY, Panel, Series};
 use crate::sweep::{NAMED_AXES, Results, Row};
 
@@ -46,8 +46,8 @@ struct Mark<'r> {
 }
 
 impl Mark<'_> {
-    fn outcome(&self) -> Option<Outcome> {
-        self.rows.iter().map(|row| Outcome::of(row)).max()
+    fn grade(&self) -> Option<Grade> {
+        self.rows.iter().map(|row| Grade::of(row)).max()
     }
 
     /// Its place at the largest `figure` of its rows, or NaN if none has one.
@@ -105,10 +105,10 @@ fn draw(
         panel = panel.series(Series::line(label, places).colour(colour));
     }
     let marks = lines.iter().flat_map(|line| &line.marks);
-    let marks = marks.filter_map(|mark| Some((mark.outcome()?, mark.place(figure))));
+    let marks = marks.filter_map(|mark| Some((mark.grade()?, mark.place(figure))));
     let marks = marks.filter(|(_, (_, y))| !y.is_nan());
-    let label = |outcome: Outcome| if has_legend { outcome.label() } else { String::new() };
-    Outcome::scatter_as(label, marks).into_iter().fold(panel, Panel::series)
+    let label = |grade: Grade| if has_legend { grade.label() } else { String::new() };
+    Grade::scatter_as(label, marks).into_iter().fold(panel, Panel::series)
 }
 
 fn curves(across: &Dimension, others: &[&Dimension], runs: &[Run<'_>]) -> Figure {
@@ -136,11 +136,11 @@ fn map(across: &Dimension, upward: &Dimension, runs: &[Run<'_>]) -> Figure {
     let (y, ys) = upward.lay_out(runs);
     let mut worst = BTreeMap::new();
     for ((x, y), (_, row)) in xs.iter().zip(&ys).zip(runs) {
-        let cell = worst.entry([x.to_bits(), y.to_bits()]).or_insert(Outcome::of(row));
-        *cell = Outcome::of(row).max(*cell);
+        let cell = worst.entry([x.to_bits(), y.to_bits()]).or_insert(Grade::of(row));
+        *cell = Grade::of(row).max(*cell);
     }
-    let cells = worst.iter().map(|(place, &outcome)| (outcome, place.map(f64::from_bits).into()));
-    let panel = Outcome::scatter("", cells).into_iter().fold(Panel::new(x, y), Panel::series);
+    let cells = worst.iter().map(|(place, &grade)| (grade, place.map(f64::from_bits).into()));
+    let panel = Grade::scatter("", cells).into_iter().fold(Panel::new(x, y), Panel::series);
     Figure {
         name: format!("outcomes-{}-{}", across.word, upward.word),
         chart: Chart::new(format!("Outcomes over {} and {}", across.label, upward.label))

@@ -1,7 +1,7 @@
 //! Trajectories: what each outcome looks like over time.
 
 use super::Figure;
-use super::outcome::Outcome;
+use super::grade::Grade;
 use crate::chart::{Axis, Chart, GREY, Panel, Series};
 use crate::sweep::Results;
 
@@ -12,7 +12,7 @@ const RANGE: (f64, f64) = (0.01, 1e4);
 pub(super) fn figure(results: &Results) -> Option<Figure> {
     let traced =
         results.rows().iter().filter_map(|row| Some((row, results.traces.get(&row.point)?)));
-    let mut runs: Vec<_> = traced.map(|(row, trace)| (Outcome::of(row), row, trace)).collect();
+    let mut runs: Vec<_> = traced.map(|(row, trace)| (Grade::of(row), row, trace)).collect();
     let rms = |rms: Option<f64>| rms.unwrap_or(f64::INFINITY);
     runs.sort_by(|a, b| {
         a.0.cmp(&b.0).then(rms(a.1.tracking_rms).total_cmp(&rms(b.1.tracking_rms)))
@@ -26,10 +26,10 @@ pub(super) fn figure(results: &Results) -> Option<Figure> {
 
     let &(_, best, plain) = shown.first()?;
     let mut panel = Panel::new(Axis::linear("step"), Axis::log("distance from the set-point (px)"));
-    for (outcome, row, trace) in &shown {
-        let label = format!("{} (point {})", outcome.label(), row.point);
+    for (grade, row, trace) in &shown {
+        let label = format!("{} (point {})", grade.label(), row.point);
         let points = line(trace.stretch, &trace.encrypted);
-        panel = panel.series(Series::line(label, points).colour(outcome.look().0));
+        panel = panel.series(Series::line(label, points).colour(grade.look().0));
     }
     let plain = Series::dashed("plain", line(plain.stretch, &plain.plain)).colour(GREY);
     let caption = format!(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use vfc_scheme::Security;
 
 use super::dimension::{Dimension, Run, Spread, file_word};
-use super::outcome::Outcome;
+use super::grade::Grade;
 use super::{Figure, INSECURE};
 use crate::chart::{Axis, Chart, GREY, Panel, Series};
 use crate::sweep::{Results, Row, Status};
@@ -72,7 +72,7 @@ fn map(chart: Chart, [across, upward]: [&Dimension; 2], runs: &[Run<'_>]) -> Cha
         let cells =
             worst.iter().map(|(place, &status)| (status.into(), place.map(f64::from_bits).into()));
         let panel =
-            Outcome::scatter(&format!("{name} "), cells).into_iter().fold(panel, Panel::series);
+            Grade::scatter(&format!("{name} "), cells).into_iter().fold(panel, Panel::series);
         chart.panel(with_limit(panel, across, runs))
     })
 }

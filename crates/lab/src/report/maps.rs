@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use vfc_scheme::Security;
 
 use super::dimension::file_word;
-use super::outcome::Outcome;
+use super::grade::Grade;
 use super::{Figure, INSECURE, above};
 use crate::chart::{Axis, BLACK, Chart, Panel, Series};
 use crate::sweep::{Point, Results, Row, Status};
@@ -20,7 +20,7 @@ const BLUE: usize = 0;
 /// The worst statuses over the seeds at one place.
 #[derive(Clone, Copy)]
 struct Cell {
-    measured: Outcome,
+    measured: Grade,
     predicted: Status,
     guaranteed: Status,
 }
@@ -98,7 +98,7 @@ fn chart(mut title: String, row: &Row, cells: &Cells) -> Chart {
     let upward = Axis::linear(upward).reaching(above(cells.keys().map(|place| place[1].into())));
     let panel = Panel::new(Axis::linear("log₂ q"), upward).height(320);
     let measured = cells.iter().map(|(&[q, t], cell)| (cell.measured, (q.into(), t.into())));
-    let mut panel = Outcome::scatter("", measured).into_iter().fold(panel, Panel::series);
+    let mut panel = Grade::scatter("", measured).into_iter().fold(panel, Panel::series);
     let ran = |a: &Cell, b: &Cell| a.predicted.max(b.predicted) != Status::Infeasible;
     let predicted = border(cells, |a, b| ran(a, b) && a.predicted != b.predicted);
     let is_sure = |cell: &Cell| cell.guaranteed == Status::Ok;
@@ -138,7 +138,7 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
         let best =
             Cell { measured: Status::Ok.into(), predicted: Status::Ok, guaranteed: Status::Ok };
         let cell = maps.entry(key).or_insert((row, Cells::new())).1.entry([q, t]).or_insert(best);
-        cell.measured = cell.measured.max(Outcome::of(row));
+        cell.measured = cell.measured.max(Grade::of(row));
         cell.predicted = cell.predicted.max(row.predicted_status);
         cell.guaranteed = cell.guaranteed.max(row.guaranteed_status);
     }

@@ -5,8 +5,8 @@ mod courses;
 mod dimension;
 mod expression;
 mod fronts;
+mod grade;
 mod maps;
-mod outcome;
 mod page;
 
 use std::path::{Path, PathBuf};

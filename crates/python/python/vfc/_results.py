@@ -10,7 +10,7 @@ import numpy as np
 
 from ._arrays import Array
 from ._errors import warn
-from ._native import Outcome
+from ._native import Findings
 
 if TYPE_CHECKING:
     import pandas
@@ -33,9 +33,9 @@ class Result:
     # The columns that a notebook shows, if the text does not have them.
     _shown: tuple[str, ...] = ()
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: Findings) -> None:
         self.fields, self._text = json.loads(outcome.json), outcome.text
-        self._charts: Outcome | dict[str, str] = outcome
+        self._charts: Findings | dict[str, str] = outcome
         self.table = self._read(outcome.columns())
         warn(self.fields.get("warnings", ()))
 
@@ -60,7 +60,7 @@ class Result:
     @property
     def charts(self) -> dict[str, str]:
         """The SVG text of each chart, by name."""
-        if isinstance(self._charts, Outcome):
+        if isinstance(self._charts, Findings):
             self._charts = dict(self._charts.charts())
         return self._charts
 

@@ -14,7 +14,7 @@ type Draw = dyn Fn() -> Result<Vec<(String, Chart)>> + Send + Sync;
 
 /// A command's JSON and text, with long columns apart, and charts that are drawn when asked for.
 #[pyclass(frozen, module = "vfc._native")]
-pub struct Outcome {
+pub struct Findings {
     /// The object of `--json`.
     #[pyo3(get)]
     json: String,
@@ -30,7 +30,7 @@ pub fn labelled<'a>(lines: impl IntoIterator<Item = (&'a str, String)>) -> Strin
     lines.into_iter().map(|(label, text)| format!("{label:<12}{text}\n")).collect()
 }
 
-impl Outcome {
+impl Findings {
     pub fn new(fields: &impl Serialize, text: impl Display) -> Result<Self> {
         let json = serde_json::to_string(fields).map_err(Failure::internal)?;
         Ok(Self {
@@ -54,7 +54,7 @@ impl Outcome {
 }
 
 #[pymethods]
-impl Outcome {
+impl Findings {
     /// The numbers of each step or frame, row after row.
     fn columns<'py>(&self, py: Python<'py>) -> Vec<Bound<'py, PyArray1<f64>>> {
         self.columns.iter().map(|column| PyArray1::from_slice(py, column)).collect()

@@ -5,18 +5,18 @@ use crate::sweep::{Row, Status};
 
 /// A status, with the `ok` points that control badly set apart. The order is from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Outcome {
+pub(super) struct Grade {
     pub(super) status: Status,
     pub(super) is_degraded: bool,
 }
 
-impl From<Status> for Outcome {
+impl From<Status> for Grade {
     fn from(status: Status) -> Self {
         Self { status, is_degraded: false }
     }
 }
 
-impl Outcome {
+impl Grade {
     pub(super) fn of(row: &Row) -> Self {
         Self { status: row.status, is_degraded: row.degraded == Some(true) }
     }
@@ -37,12 +37,12 @@ impl Outcome {
         }
     }
 
-    /// A series for each outcome that there is, labelled after `prefix`.
+    /// A series for each grade that there is, labelled after `prefix`.
     pub(super) fn scatter(
         prefix: &str,
         points: impl IntoIterator<Item = (Self, (f64, f64))>,
     ) -> Vec<Series> {
-        Self::scatter_as(|outcome| format!("{prefix}{}", outcome.label()), points)
+        Self::scatter_as(|grade| format!("{prefix}{}", grade.label()), points)
     }
 
     /// The same, with any labels.
@@ -53,9 +53,9 @@ impl Outcome {
         let mut points: Vec<_> = points.into_iter().collect();
         points.sort_by_key(|point| point.0);
         let series = |alike: &[(Self, (f64, f64))]| {
-            let outcome = alike[0].0;
-            let (colour, marker) = outcome.look();
-            Series::marked(label(outcome), marker, alike.iter().map(|point| point.1)).colour(colour)
+            let grade = alike[0].0;
+            let (colour, marker) = grade.look();
+            Series::marked(label(grade), marker, alike.iter().map(|point| point.1)).colour(colour)
         };
         points.chunk_by(|a, b| a.0 == b.0).map(series).collect()
     }
