@@ -54,6 +54,7 @@ impl Fixed<'_> {
     }
 
     /// Refuses special primes that leave Q nothing of `log_q`.
+    #[doc(hidden)]
     pub fn check_log_q(self) -> Result<(), NoiseError> {
         let (Some(log_q), Some(special)) = (self.log_q, &self.choices.special) else {
             return Ok(());
