@@ -12,7 +12,7 @@ use tfhe_ntt::{prime32, prime64};
 use vfc_lab::bench::{Operation, Workbench};
 use vfc_ring::{Modulus, Transform, find_primes};
 
-type Outcome = Result<(), Box<dyn Error>>;
+type BenchResult = Result<(), Box<dyn Error>>;
 
 /// `len` words of `storage` that start on a cache line, as both libraries hold their own.
 fn aligned<T>(storage: &mut [T], len: usize) -> &mut [T] {
@@ -21,7 +21,7 @@ fn aligned<T>(storage: &mut [T], len: usize) -> &mut [T] {
 }
 
 /// Our inverse includes the division by N. `tfhe-ntt` leaves that to a later pass, which is not timed.
-fn transforms(criterion: &mut Criterion, degree: usize, bits: u32) -> Outcome {
+fn transforms(criterion: &mut Criterion, degree: usize, bits: u32) -> BenchResult {
     let q = find_primes(degree, &[bits], &[])?[0];
     let mut storage: Vec<u64> =
         (0..degree as u64 + 16).map(|i| i.wrapping_mul(0x9e37_79b9_7f4a_7c15) % q).collect();
@@ -46,7 +46,7 @@ fn transforms(criterion: &mut Criterion, degree: usize, bits: u32) -> Outcome {
 }
 
 /// `fhe` has no special prime, so it gets our Q alone, and its plaintexts are already transformed.
-fn operations(criterion: &mut Criterion, set: (usize, &[u32], u32)) -> Outcome {
+fn operations(criterion: &mut Criterion, set: (usize, &[u32], u32)) -> BenchResult {
     let (mut ours, mut group) =
         (Workbench::new(set)?, criterion.benchmark_group(format!("bfv/{}", set.0)));
     for &operation in Operation::ALL {
@@ -78,7 +78,7 @@ fn operations(criterion: &mut Criterion, set: (usize, &[u32], u32)) -> Outcome {
     Ok(())
 }
 
-fn main() -> Outcome {
+fn main() -> BenchResult {
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     for degree in [4096, 16384] {

@@ -6,42 +6,42 @@ use vfc_config::table::{Axes, MAX_VALUES, Table, TableError, Variable, read_axes
 const X: [f64; 3] = [1.5, -2.0, 3.25];
 const Y: [f64; 3] = [10.0, 20.5, -30.0];
 
-type Outcome = Result<Table<f64>, TableError>;
+type Read = Result<Table<f64>, TableError>;
 
-fn axes(bytes: impl AsRef<[u8]>, count: usize) -> Outcome {
+fn axes(bytes: impl AsRef<[u8]>, count: usize) -> Read {
     read_axes(bytes.as_ref(), &Axes { count, columns: None, period: 0.02 })
 }
 
-fn column(text: &str, name: &str) -> Outcome {
+fn column(text: &str, name: &str) -> Read {
     read_axes(text.as_bytes(), &Axes { count: 1, columns: Some(&[name.into()]), period: 0.02 })
 }
 
-fn variable(bytes: impl AsRef<[u8]>, name: &str, is_matrix: bool) -> Outcome {
+fn variable(bytes: impl AsRef<[u8]>, name: &str, is_matrix: bool) -> Read {
     let finite = |cell: &str| cell.parse().ok().filter(|x: &f64| x.is_finite());
     read_variable(bytes.as_ref(), &Variable { name, is_matrix }, finite)
 }
 
-fn vector(bytes: impl AsRef<[u8]>) -> Outcome {
+fn vector(bytes: impl AsRef<[u8]>) -> Read {
     variable(bytes, "x", false)
 }
 
 /// The numbers of a table that leaves no doubt.
 #[track_caller]
-fn certain(outcome: Outcome) -> Vec<f64> {
+fn certain(outcome: Read) -> Vec<f64> {
     let table = outcome.unwrap();
     assert_eq!(table.warnings, [""; 0]);
     table.numbers.concat()
 }
 
 #[track_caller]
-fn assert_warns(outcome: Outcome, numbers: &[f64], words: &str) {
+fn assert_warns(outcome: Read, numbers: &[f64], words: &str) {
     let table = outcome.unwrap();
     assert_eq!(table.numbers.concat(), numbers, "{words}");
     assert!(matches!(&table.warnings[..], [only] if only.contains(words)), "{:?}", table.warnings);
 }
 
 #[track_caller]
-fn assert_refused(outcome: Outcome, words: &str) {
+fn assert_refused(outcome: Read, words: &str) {
     let refusal = outcome.unwrap_err().to_string();
     assert!(refusal.contains(words), "{refusal}");
 }
@@ -154,7 +154,7 @@ fn a_matrix_keeps_its_rows() {
 
 #[test]
 fn a_missing_value_never_shifts_the_rest_in_silence() {
-    for read in [|text| axes(text, 1), |text| vector(text)] as [fn(&'static str) -> Outcome; 2] {
+    for read in [|text| axes(text, 1), |text| vector(text)] as [fn(&'static str) -> Read; 2] {
         assert_warns(read("1\n\n3\n"), &[1.0, 3.0], "line 2 is empty");
         assert_warns(read("x\r\n \r\n2\r\n3\r\n"), &[2.0, 3.0], "line 2 is empty");
         assert_warns(read("t,x\n0,1\n\n1,3\n"), &[1.0, 3.0], "line 3 is empty");

@@ -57,7 +57,7 @@ impl Need {
     }
 }
 
-pub trait Source: Send + Sync {
+pub trait KeySupply: Send + Sync {
     type Evaluator: Evaluator;
 
     /// An evaluator for an operation on `x`.
@@ -68,7 +68,7 @@ pub trait Source: Send + Sync {
     ) -> Result<Arc<Self::Evaluator>>;
 }
 
-impl Source for Predictor {
+impl KeySupply for Predictor {
     type Evaluator = Self;
 
     fn evaluator(self: &Arc<Self>, _: Need, _: &vfc_scheme::Prediction) -> Result<Arc<Self>> {
@@ -133,7 +133,7 @@ impl Keyring {
     }
 }
 
-impl Source for Keyring {
+impl KeySupply for Keyring {
     type Evaluator = Encrypted;
 
     fn evaluator(self: &Arc<Self>, need: Need, x: &Ciphertext) -> Result<Arc<Encrypted>> {

@@ -6,7 +6,7 @@ use vfc_scheme::compute::matrix_times;
 use crate::arrays::Numbers;
 use crate::extent::Extent;
 use crate::failure::{Failure, Result};
-use crate::keyring::{Need, Source};
+use crate::keyring::{KeySupply, Need};
 use crate::operand::{Operand, Other};
 
 /// The largest whole number up to which a double holds them all.
@@ -46,7 +46,7 @@ impl Factor {
     }
 }
 
-impl<S: Source> Operand<S> {
+impl<S: KeySupply> Operand<S> {
     /// The dot product, and a warning if unused slots have a part in it.
     pub fn dot(&self, other: &Other<'_, S>) -> Result<(Self, Option<String>)> {
         let length = self.extent.shared_length(self.extent_of(other))?;

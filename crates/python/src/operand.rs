@@ -8,11 +8,11 @@ use vfc_scheme::{Evaluator, Params, Plaintext};
 use crate::arrays::Numbers;
 use crate::extent::{Extent, Spare};
 use crate::failure::{Failure, Result};
-use crate::keyring::{Need, Source};
+use crate::keyring::{KeySupply, Need};
 
-type Value<S> = <<S as Source>::Evaluator as Evaluator>::Value;
+type Value<S> = <<S as KeySupply>::Evaluator as Evaluator>::Value;
 
-pub struct Operand<S: Source> {
+pub struct Operand<S: KeySupply> {
     pub source: Arc<S>,
     pub params: Params,
     pub value: Value<S>,
@@ -20,13 +20,13 @@ pub struct Operand<S: Source> {
 }
 
 /// The second operand of an operator.
-pub enum Other<'a, S: Source> {
+pub enum Other<'a, S: KeySupply> {
     Vector(&'a Operand<S>),
     /// With whether it is a single number, for every slot.
     Plain(Numbers, bool),
 }
 
-impl<S: Source> Operand<S> {
+impl<S: KeySupply> Operand<S> {
     pub fn made(
         &self,
         need: Need,

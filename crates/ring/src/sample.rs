@@ -21,9 +21,9 @@ use crate::{Backend, Error, Form, Gaussian, Integers, Modulus, Poly, Result, Rin
 ///
 /// In a child made by the system's `fork()` it takes a new key from the operating system, and
 /// panics if there is none to be had. One [for a study](Self::for_study) goes on as its seed says.
-pub struct Sampler(Source);
+pub struct Sampler(Generator);
 
-enum Source {
+enum Generator {
     Secret(Box<Ratchet>),
     /// Its seed is known, so it has no past to hide.
     Study(Box<Stream>),
@@ -37,7 +37,7 @@ impl Sampler {
     pub fn from_os() -> Result<Self> {
         forks::watch().map_err(|error| Error::Entropy(error.to_string()))?;
         let ratchet = Ratchet::new(|seed| getrandom::fill(seed));
-        Ok(Self(Source::Secret(ratchet.map_err(|error| Error::Entropy(error.to_string()))?)))
+        Ok(Self(Generator::Secret(ratchet.map_err(|error| Error::Entropy(error.to_string()))?)))
     }
 
     /// A generator for repeatable studies and tests. Whoever guesses `seed` has every secret
@@ -45,20 +45,20 @@ impl Sampler {
     pub fn for_study(seed: u64) -> Self {
         let mut key = [0; 32];
         key[..8].copy_from_slice(&seed.to_le_bytes());
-        Self(Source::Study(Box::new(Stream::new(&key, 0))))
+        Self(Generator::Study(Box::new(Stream::new(&key, 0))))
     }
 
     /// An independent generator, for another thread or role.
     #[must_use]
     pub fn fork(&mut self) -> Self {
-        if matches!(self.0, Source::Study(_)) {
-            return Self(Source::Study(Box::new(Stream::new(&self.seed(), 0))));
+        if matches!(self.0, Generator::Study(_)) {
+            return Self(Generator::Study(Box::new(Stream::new(&self.seed(), 0))));
         }
         let Ok(ratchet) = Ratchet::new(|seed| {
             *seed = self.seed();
             Ok::<(), Infallible>(())
         });
-        Self(Source::Secret(ratchet))
+        Self(Generator::Secret(ratchet))
     }
 
     /// A fresh seed.
@@ -77,8 +77,8 @@ impl Sampler {
 
     fn fill(&mut self, out: &mut [u64]) {
         match &mut self.0 {
-            Source::Secret(ratchet) => ratchet.fill(out),
-            Source::Study(stream) => stream.fill(out),
+            Generator::Secret(ratchet) => ratchet.fill(out),
+            Generator::Study(stream) => stream.fill(out),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::body::{Body, parse_cell};
 use super::head::Head;
-use super::names::{Names, Source, is_counter, is_name, is_time};
+use super::names::{Names, NamesLine, is_counter, is_name, is_time};
 use super::rows::{Rows, text_of};
 use super::separator::OuterTabs;
 use super::{Result, Table, refuse};
@@ -118,7 +118,7 @@ fn choose(head: &mut Head<'_>, axes: usize) -> Result<Vec<usize>> {
     let (line, listed) = (names.line, names.listed().join(", "));
     let [x, y] = AXIS_NAMES[0].map(|axis| names.find_word(axis));
     // A lone column is all that the file can mean, and a comment's words may be no names at all.
-    let may_be_misnamed = width == 1 || (names.source == Source::Words && x.or(y).is_none());
+    let may_be_misnamed = width == 1 || (names.source == NamesLine::Words && x.or(y).is_none());
     let (columns, is_doubtful) = if positions.len() == axes {
         let is_crossed = axes == 2 && (y == Some(positions[0]) || x == Some(positions[1]));
         (positions, is_crossed)

@@ -1,6 +1,6 @@
 //! The top of a table: its title, its names, and its first rows.
 
-use super::names::{Names, Source, count_from_zero, is_name};
+use super::names::{Names, NamesLine, count_from_zero, is_name};
 use super::rows::{Row, Rows, SAMPLE_LINES, split};
 use super::separator::Separator;
 use super::{MAX_VALUES, Result, refuse};
@@ -49,7 +49,7 @@ impl<'a> Head<'a> {
             }
             names = if matches!(kind, FirstRow::Names | FirstRow::LikelyNames) {
                 let cells = sample.remove(0).cells.into_iter().map(String::from).collect();
-                Some(Names { line, cells, source: Source::Header })
+                Some(Names { line, cells, source: NamesLine::Header })
             } else {
                 names_in_comments(text, first)
             };
@@ -62,7 +62,7 @@ impl<'a> Head<'a> {
 
     /// The names, unless they are only from a comment.
     pub(super) fn header(&self) -> Option<&Names> {
-        self.names.as_ref().filter(|names| names.source == Source::Header)
+        self.names.as_ref().filter(|names| names.source == NamesLine::Header)
     }
 
     /// The first cells of a column.
@@ -166,10 +166,11 @@ fn names_in_comments(text: &str, first: &Row<'_>) -> Option<Names> {
         let separator = Separator::of_line(comment, None);
         let mut cells = split(comment, separator);
         cells.retain(|cell| !cell.is_empty() && !is_unit(cell));
-        let source = if separator == Separator::Spaces { Source::Words } else { Source::Comment };
+        let source =
+            if separator == Separator::Spaces { NamesLine::Words } else { NamesLine::Comment };
         let cells: Vec<_> = cells.iter().map(|cell| cell.trim_matches('"').to_owned()).collect();
         let fits = cells.len() == width && cells.iter().all(|cell| is_name(cell));
         fits.then_some(Names { line, cells, source })
     });
-    names.max_by_key(|names| (names.source == Source::Comment, names.line))
+    names.max_by_key(|names| (names.source == NamesLine::Comment, names.line))
 }

@@ -15,12 +15,12 @@ const MAX_LISTED: usize = 20;
 pub(super) struct Names {
     pub(super) line: usize,
     pub(super) cells: Vec<String>,
-    pub(super) source: Source,
+    pub(super) source: NamesLine,
 }
 
 /// The kind of line that the names are from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Source {
+pub(super) enum NamesLine {
     Header,
     /// A comment with a mark between its names, such as `# t,x`.
     Comment,

@@ -3,7 +3,7 @@
 use super::body::{Body, Parse, not_a_number, parse_cell};
 use super::commas::digits_around;
 use super::head::Head;
-use super::names::{Names, Source, count_from_zero, is_counter, is_name, is_time};
+use super::names::{Names, NamesLine, count_from_zero, is_counter, is_name, is_time};
 use super::rows::{Row, Rows, text_of};
 use super::separator::{OuterTabs, Separator};
 use super::{MAX_VALUES, Result, Table, TableError, refuse};
@@ -38,7 +38,7 @@ pub fn read_variable<T>(
     let mut rows = Rows::new(&text, OuterTabs::Indentation);
     let mut head = Head::read(&text, &mut rows, &|cell| parse_cell(cell, &parse).is_some())?;
     let columns = match &head.names {
-        Some(names) if names.source == Source::Header => Some(under_header(names, variable)?),
+        Some(names) if names.source == NamesLine::Header => Some(under_header(names, variable)?),
         Some(names) if !variable.is_matrix && names.cells.len() > 1 => {
             under_comment(names, variable.name, &mut head.warnings)?.map(|own| vec![own])
         }
@@ -81,7 +81,7 @@ fn under_comment(names: &Names, name: &str, warnings: &mut Vec<String>) -> Resul
     let is_symbol = |word: &String| {
         word == name || word.chars().count() <= SYMBOL_LENGTH || is_time(word) || is_counter(word)
     };
-    let are_names = names.source == Source::Comment || names.cells.iter().all(is_symbol);
+    let are_names = names.source == NamesLine::Comment || names.cells.iter().all(is_symbol);
     let (line, name) = (names.line, shown(name));
     match own {
         Some(column) if !are_names => warnings.push(format!(

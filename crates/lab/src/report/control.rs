@@ -6,8 +6,8 @@ use vfc::config::shown;
 
 use super::Figure;
 use super::dimension::{Dimension, Run, Spread};
-use crate::chart::{Axis, BLACK, Chart, Panel, Series};
 use super::grade::Grade;
+use crate::chart::{Axis, BLACK, Chart, Panel, Series};
 use crate::sweep::{NAMED_AXES, Results, Row};
 
 /// The named axes that the maps of the (q, t) plane already lie along, or are drawn for each of.

@@ -92,8 +92,7 @@ fn fill(
     let key = choices.camera_key.or(grid.camera_key).unwrap_or(KeyKind::Public);
     let profile = expression.profile(&study.key(key))?;
     let (rows, result) = (profile.rows(), profile.last());
-    let may_wrap =
-        params.plain_modulus().is_some() && result.headroom.is_some_and(|bits| bits < 0.0);
+    let may_wrap = params.is_exact() && result.headroom.is_some_and(|bits| bits < 0.0);
     row.status = status(rows, result, result.worst, result.wraps);
     row.predicted_status = status(rows, result, result.predicted, result.wraps);
     row.guaranteed_status = status(rows, result, result.guaranteed, result.wraps || may_wrap);

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use vfc::frame::{FrameSize, Window};
 use vfc::readout::ReadoutMode;
 use vfc::settings::{Circuit, Encryption, Memory, SchemeKind};
-use vfc_scheme::{Distributions, Params, Scheme, SecretDistribution};
+use vfc_scheme::{Distributions, Params, SecretDistribution};
 
 use super::Point;
 
@@ -194,10 +194,13 @@ impl Row {
 
     /// What was asked of the ring, which is all that an infeasible point has to show.
     pub(super) fn record_wishes(&mut self, point: &Point, wishes: &Encryption) {
-        (self.security, self.link_mbps) = (point.security, point.link_mbps);
-        (self.degree, self.log_q, self.scale_bits) =
-            (wishes.degree, point.log_q, wishes.scale_bits);
-        (self.plain_modulus, self.delta) = (wishes.plain_modulus, wishes.delta);
+        self.security = point.security;
+        self.link_mbps = point.link_mbps;
+        self.log_q = point.log_q;
+        self.degree = wishes.degree;
+        self.scale_bits = wishes.scale_bits;
+        self.plain_modulus = wishes.plain_modulus;
+        self.delta = wishes.delta;
         self.log_t = point.log_t.or(self.plain_modulus.map(ceil_log2));
         let distributions = wishes.distributions();
         (self.sigma, self.secret) = (Some(distributions.sigma), Some(distributions.secret));
@@ -210,14 +213,14 @@ impl Row {
     pub(super) fn record_params(&mut self, params: &Params) {
         let spec = params.spec();
         let words = |sizes: &[u32]| sizes.iter().map(u32::to_string).collect::<Vec<_>>().join(" ");
-        (self.moduli, self.special) = (words(&spec.moduli), words(&spec.special));
-        (self.degree, self.digits) = (Some(spec.degree), spec.digits);
+        self.moduli = words(&spec.moduli);
+        self.special = words(&spec.special);
+        self.degree = Some(spec.degree);
+        self.digits = spec.digits;
         self.log_q = Some(spec.moduli.iter().chain(&spec.special).sum());
-        (self.plain_modulus, self.log_t) =
-            (params.plain_modulus(), params.plain_modulus().map(ceil_log2));
-        if let Scheme::Ckks { scale_bits } = spec.scheme {
-            self.scale_bits = Some(scale_bits);
-        }
+        self.plain_modulus = params.plain_modulus();
+        self.log_t = self.plain_modulus.map(ceil_log2);
+        self.scale_bits = spec.scheme.scale_bits().or(self.scale_bits);
         self.security_bits = figure(params.security_bits());
     }
 }

@@ -4,7 +4,7 @@ use vfc::fixed::Format;
 use vfc::plan::{Plan, Planner, Task};
 use vfc::scenario::{Overrides, Scenario, ScenarioError};
 use vfc::settings::{Change, Chosen, Encryption, Memory, SchemeKind};
-use vfc_scheme::search::{Primes, total_bits};
+use vfc_scheme::search::{Given, Primes, Search, total_bits};
 use vfc_scheme::{FAST_MODULUS_BITS, KnownScheme};
 
 use super::{Point, Sweep};
@@ -95,7 +95,7 @@ pub(super) fn plan(
         // The prime depends on N, so the planner cannot be left to choose that.
         None => {
             let level = f64::from(wishes.security.unwrap_or(128));
-            let mut plans = (10..=17).map(|log| with_prime(1 << log));
+            let mut plans = Search::new(Given::default()).degrees().into_iter().map(with_prime);
             let is_secure = |plan: &Plan| plan.params().security_bits() >= level;
             let secure = plans.find(|plan| plan.as_ref().is_ok_and(is_secure));
             secure.unwrap_or_else(|| with_prime(1 << 12))
@@ -131,7 +131,7 @@ fn with_delta(
         let fits = |&bits: &u32| plan(bits).is_ok_and(|plan| plan.margins().range_bits >= 0.0);
         return plan(Format::WORD_LENGTHS.start() + longer.partition_point(fits) as u32);
     }
-    if finest && wishes.scheme == Some(SchemeKind::Bfv) {
+    if finest && wishes.scheme.is_some_and(SchemeKind::is_exact) {
         // Where the sweep gives q, security is a result and not a constraint.
         wishes.allow_insecure = wishes.moduli.is_some();
         let plan = |delta| {

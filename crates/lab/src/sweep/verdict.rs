@@ -9,7 +9,6 @@ use vfc::plain_loop::{PlainLoop, View};
 use vfc::plan::{Forecast, Plan};
 use vfc::roles::Reading;
 use vfc::scenario::Scenario;
-use vfc::settings::SchemeKind;
 use vfc::trajectory::Optics;
 
 use super::Status;
@@ -49,7 +48,7 @@ fn tail(allowed: f64, deviation: f64) -> f64 {
 
 impl Judge<'_> {
     fn is_exact(&self) -> bool {
-        self.plan.scheme() == SchemeKind::Bfv
+        self.plan.params().is_exact()
     }
 
     pub(super) fn is_sent(&self, k: usize) -> bool {

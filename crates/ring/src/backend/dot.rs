@@ -30,12 +30,12 @@ pub(crate) fn dot<'a>(
     let (len, null) = (outs[0].len(), std::ptr::null());
     assert!(outs[1].len() == len && len.is_multiple_of(2), "both sums have one even length");
     let pointer = |words: &[u64]| words[start..][..len].as_ptr();
-    let mut steps = [Step { digit: null, is_loose: false, factors: [null; 2] }; MOST_TERMS];
+    let mut steps = [Term { digit: null, is_loose: false, factors: [null; 2] }; MOST_TERMS];
     let (mut count, mut is_packed) = (0, false);
     for (Digit { values, is_loose }, (first, second)) in terms {
         debug_assert!(count == 0 || is_packed == second.is_none());
         let factors = [pointer(first), pointer(second.unwrap_or(first))];
-        steps[count] = Step { digit: pointer(values), is_loose, factors };
+        steps[count] = Term { digit: pointer(values), is_loose, factors };
         (count, is_packed) = (count + 1, second.is_none());
     }
     let outs = outs.map(<[u64]>::as_mut_ptr);
@@ -43,7 +43,7 @@ pub(crate) fn dot<'a>(
 }
 
 #[derive(Clone, Copy)]
-struct Step {
+struct Term {
     digit: *const u64,
     is_loose: bool,
     factors: [*const u64; 2],
@@ -55,7 +55,7 @@ struct Dot<'a> {
     len: usize,
     keep: bool,
     is_packed: bool,
-    steps: &'a [Step],
+    steps: &'a [Term],
 }
 
 impl Kernel for Dot<'_> {
@@ -87,7 +87,7 @@ impl Dot<'_> {
                         }
                     }
                 }
-                for &Step { digit, is_loose, factors: [first, second] } in self.steps {
+                for &Term { digit, is_loose, factors: [first, second] } in self.steps {
                     for line in (0..WIDTH * lanes).step_by(8) {
                         l.prefetch(first.wrapping_add(at + AHEAD + line));
                         if !PACKED {

@@ -10,7 +10,7 @@ pub(super) const LEAST_SECURE_DEGREE: usize = 1024;
 
 impl Search {
     /// The degrees to try, smallest first.
-    pub(super) fn degrees(&self) -> Vec<usize> {
+    pub fn degrees(&self) -> Vec<usize> {
         match self.given.degree {
             Some(degree) => vec![degree],
             None => (self.least_degree.ilog2()..=MAX_DEGREE.ilog2()).map(|log| 1 << log).collect(),
