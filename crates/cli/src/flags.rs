@@ -29,6 +29,13 @@ impl ScenarioFlags {
 
     pub fn load(&self) -> CommandResult<Scenario> {
         let SettingFlags { flags, set, .. } = &self.settings;
+        if let Some(lost) = set.iter().find(|set| self.gain.is_some() && set.is_lost_to_a_gain()) {
+            return Err(Failure::usage(format!(
+                "--gain replaces the whole controller, so `{}` would change nothing: in place of \
+                 --gain, set `controller.scale` or `controller.gain`",
+                lost.key()
+            )));
+        }
         let of_the_file = flags.iter().filter(|flag| !Overrides::takes(flag));
         let edits: Vec<_> = set.iter().chain(of_the_file).cloned().collect();
         let mut overrides = self.settings.overrides()?;

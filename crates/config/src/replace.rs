@@ -89,7 +89,10 @@ impl<'a> Change<'_, 'a> {
         // A list of tables can grow by one. A longer list of numbers would mean something else.
         let is_added_table = index == count && new.as_ref().is_some_and(is_table);
         if is_new && !is_added_table {
-            return Err(self.no_such_item(depth, &format!("has {count} item(s), counted from 0")));
+            let has = format!("has {count} item(s), counted from 0");
+            return Err(
+                self.no_such_item(depth, if count == 0 { "is not in its file" } else { &has })
+            );
         }
         if let Some(new) = new {
             items.insert(index, new);

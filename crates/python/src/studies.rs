@@ -122,6 +122,8 @@ pub struct SweepCall {
     file: Option<PathBuf>,
     scenario: Option<Py<Scenario>>,
     grid: String,
+    /// The ring parameters among the scenario's keywords, each as `KEY=VALUE`.
+    ring: Vec<String>,
     out: PathBuf,
     is_kept: bool,
     shard: Option<String>,
@@ -177,7 +179,16 @@ pub fn sweep(
         request.scenario = given.scenario.as_ref().map(|scenario| scenario.get().0.clone());
         request.shard =
             given.shard.as_deref().map(str::parse).transpose().map_err(Failure::input)?;
-        let mut summary = request.run(
+        let mut sweep = request.load()?;
+        // Ring parameters that were given as keywords must outlast the axes that drop a scenario's.
+        if sweep.drops_ring() && !given.ring.is_empty() {
+            for change in given.ring.iter().rev() {
+                request.grid.set.insert(0, change.parse()?);
+            }
+            sweep = request.load()?;
+        }
+        let mut summary = request.run_loaded(
+            &sweep,
             |now| if now.new == 0 { watch.0.start(now.pending) } else { watch.0.tick() },
             || watch.0.is_stopped(),
         )?;

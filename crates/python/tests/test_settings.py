@@ -51,6 +51,13 @@ def test_a_keyword_with_several_values_is_an_axis():
     assert set(found.table["digits"]) == {4}
 
 
+def test_a_ring_keyword_outlasts_the_axes():
+    ring = {"degree": 4096, "log_q": 100, "digits": 4, "special": [30]}
+    table = vfc.sweep(**ring, steps=1, vary={"plant.delay": {"from": 0, "to": 1}}).table
+    assert list(table["moduli"]) == ["35 35"] * 2
+    assert list(table["digits"]) == [4, 4]
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [

@@ -28,6 +28,7 @@ fn set_is_the_same_as_a_flag_or_an_edited_file() {
         assert_ne!(run(set), run(""), "{set}");
     }
     scratch.refuses("plan --sigma 4 --set encryption.sigma=8", "keep one");
+    scratch.refuses("plan --gain 1 --set controller.gain=2", "would change nothing");
     scratch.refuses("noise x --set plant.delay=1", "no bearing");
     scratch.refuses("provision --set seed=1 --out keys", "guessable");
 }
@@ -36,8 +37,8 @@ fn set_is_the_same_as_a_flag_or_an_edited_file() {
 fn a_varied_sweep_resumes_and_reports() {
     let scratch = Scratch::default();
     let sweep = "sweep --steps 5 --timed-steps 1 --vary plant.delay=0..2 --set controller.scale=2 --out run";
-    assert_eq!(scratch.json(&format!("{sweep} --shard 1/2"))["new"], 2);
-    assert_eq!(scratch.json(sweep)["new"], 1);
+    assert_eq!(scratch.json(&format!("{sweep} --shard 1/2"))["new"], 1);
+    assert_eq!(scratch.json(sweep)["new"], 2);
     assert_eq!(scratch.json("report run")["saved"], 3);
     let table = fs::read_to_string(scratch.path("run/results.csv")).unwrap();
     let last_cells: Vec<_> = table.lines().filter_map(|line| line.rsplit(',').next()).collect();

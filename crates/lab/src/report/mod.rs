@@ -39,6 +39,8 @@ pub struct Files {
     pub figures: PathBuf,
 }
 
+/// The most bytes in a figure's name. File systems take 255.
+const MAX_NAME: usize = 200;
 /// The legend's name for the shaded part of a figure.
 const INSECURE: &str = "under 128 bits";
 
@@ -64,14 +66,24 @@ struct Sections<T> {
     keys: T,
 }
 
+/// Cuts the names that many varied keys have made too long for a file.
+fn with_short_names(mut figures: Vec<Figure>) -> Vec<Figure> {
+    for figure in figures.iter_mut().filter(|figure| figure.name.len() > MAX_NAME) {
+        let digest = dimension::file_word(&figure.name);
+        figure.name.truncate(figure.name.floor_char_boundary(MAX_NAME - digest.len() - 1));
+        figure.name += &format!("-{digest}");
+    }
+    figures
+}
+
 fn sections(results: &Results) -> Sections<Vec<Figure>> {
     if results.is_of_expression() {
         return Sections {
-            maps: expression::figures(results, maps::MAX_MAPS),
+            maps: with_short_names(expression::figures(results, maps::MAX_MAPS)),
             ..Sections::default()
         };
     }
-    let mut maps = maps::figures(results);
+    let mut maps = with_short_names(maps::figures(results));
     let keys = control::figures(results, !maps.is_empty());
     maps.extend(courses::figure(results));
     Sections { fronts: fronts::figures(results), maps, keys }

@@ -43,7 +43,8 @@ impl Grid {
         if self.finest && !self.word_length.is_empty() {
             return Err(invalid("`finest` and `word_length` both give the word length: keep one"));
         }
-        if !self.log_q.is_empty() && self.changes().any(|c| c.key() == "encryption.moduli") {
+        let gives_q = |change: &Change| change.key() == "encryption.moduli" && !change.is_removal();
+        if !self.log_q.is_empty() && self.changes().any(gives_q) {
             return Err(invalid("`log_q` and `moduli` both give Q: keep one"));
         }
         Ok(())
@@ -102,12 +103,12 @@ impl Grid {
 
     /// Refuses an axis that would change nothing in `scenario`.
     pub(super) fn check_suits(&self, scenario: &Scenario) -> Result<(), SweepError> {
-        let is_replaced = |key: &&str| key.starts_with("controller") && *key != "controller.scale";
-        let mut varied = self.vary.iter().map(|axis| &*axis.target().setting.key);
-        if let Some(key) = varied.find(is_replaced).filter(|_| !self.gain.is_empty()) {
+        if let Some(lost) = self.changes().find(|c| !self.gain.is_empty() && c.is_lost_to_a_gain())
+        {
             return Err(invalid(format!(
-                "`gain` replaces the whole controller, so `{key}` would change nothing: vary \
-                 `controller.scale` or `controller.gain` in place of `gain`"
+                "`gain` replaces the whole controller, so `{}` would change nothing: vary \
+                 `controller.scale` or `controller.gain` in place of `gain`",
+                lost.key()
             )));
         }
         let has_memory = scenario.controller.is_some() && self.gain.is_empty();

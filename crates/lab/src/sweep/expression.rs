@@ -76,7 +76,7 @@ fn fill(
     point: &Point,
 ) -> Result<(), NoiseError> {
     let grid = &sweep.grid;
-    let changes = sweep.wishes.iter().chain(&point.varied).cloned().chain(point.named_changes());
+    let changes = sweep.pending.iter().chain(&point.varied).cloned().chain(point.named_changes());
     let choices: Encryption = Change::read(&changes.collect::<Vec<_>>())
         .map_err(|error| NoiseError::Setting(error.to_string()))?;
     let fixed = Fixed { choices: &choices, log_q: point.log_q, log_t: point.log_t };

@@ -31,9 +31,18 @@ impl Sweep {
         bytes.extend(grid.compute_ms.into_iter().flat_map(f64::to_le_bytes));
         bytes.extend(readout(scenario));
 
-        let mut changes: Vec<_> = self.wishes.iter().map(Change::to_string).collect();
-        changes.extend(grid.vary.iter().map(Varied::to_string));
-        changes.sort();
+        // A gain of zero, or one that an axis replaces, hides the scale and the set-point.
+        if scenario.controller_scale() != 1.0 {
+            let hidden = (scenario.controller_scale(), scenario.setpoint(0));
+            bytes.extend(serde_json::to_vec(&hidden).expect(SERIALISES));
+        }
+
+        // The sort is stable, since of two changes to one setting the later counts.
+        let mut set: Vec<_> = grid.set.iter().collect();
+        set.sort_by_key(|change| &change.setting().key);
+        let mut axes: Vec<_> = grid.vary.iter().map(Varied::to_string).collect();
+        axes.sort();
+        let changes: Vec<_> = set.into_iter().map(Change::to_string).chain(axes).collect();
         bytes.extend(changes.join("\n").bytes());
         bytes.extend(&self.variants);
         blake3::hash(&bytes).to_hex()[..16].to_owned()

@@ -1,5 +1,7 @@
 //! The ways in which a grid can give one setting: as an option, a named axis, `set` or `vary`.
 
+use std::collections::BTreeSet;
+
 use vfc::settings::{Change, Key};
 
 use super::axes::NamedAxis;
@@ -13,10 +15,18 @@ fn known(path: &str) -> Key {
 /// The named axis that takes the place of `set` or `vary` for these values, so that they pair with
 /// other axes by its rules. The camera's keys are left as changes to the file, since a controller is
 /// tuned for the file's frame.
-fn named_axis_for(values: &[Change]) -> Option<&'static NamedAxis> {
-    let key = values[0].target();
-    let is_plain = key.setting.table() != "camera" && !values.iter().any(Change::is_removal);
-    NAMED_AXES.iter().find(|axis| is_plain && axis.is_of(key))
+fn named_axis_for(key: &Key) -> Option<&'static NamedAxis> {
+    NAMED_AXES.iter().find(|axis| key.setting.table() != "camera" && axis.is_of(key))
+}
+
+/// The keys that any of `changes` replaces.
+fn paths(changes: &[Change]) -> BTreeSet<String> {
+    changes.iter().flat_map(Change::paths).collect()
+}
+
+/// Whether `inner` is the key `outer`, or a part of it.
+fn is_within(inner: &str, outer: &str) -> bool {
+    inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 impl Grid {
@@ -80,6 +90,20 @@ impl Grid {
                 return Err(invalid(format!("`{}` is given twice: keep one", key.path)));
             }
         }
+        // A varied key is applied after `set`, and would undo a change to a part of itself.
+        for (place, axis) in self.vary.iter().enumerate() {
+            let others = self.vary.iter().enumerate().filter(|(other, _)| *other != place);
+            let mut inner = paths(&self.set);
+            inner.extend(others.flat_map(|(_, other)| paths(other.values())));
+            for outer in paths(axis.values()) {
+                if let Some(inner) = inner.iter().find(|inner| is_within(inner, &outer)) {
+                    return Err(invalid(format!(
+                        "`{inner}` is given twice, since `{}` is varied: keep one",
+                        axis.key()
+                    )));
+                }
+            }
+        }
         Ok(())
     }
 
@@ -87,7 +111,12 @@ impl Grid {
     pub(super) fn resolved(&self) -> Result<Self, SweepError> {
         let mut grid = Self { set: Vec::new(), vary: Vec::new(), ..self.clone() };
         let mut move_to_named = |values: &[Change]| {
-            let Some(axis) = named_axis_for(values) else { return Ok(false) };
+            let Some(axis) = named_axis_for(values[0].target()) else { return Ok(false) };
+            if values.iter().any(Change::is_removal) {
+                let advice = "`{}` cannot be one of several values of this key: give each value";
+                let refusal = invalid(format!("`{}`: {advice}", values[0].key()));
+                return if values.len() == 1 { Ok(false) } else { Err(refusal) };
+            }
             let list: Vec<_> = values.iter().map(Change::text).collect();
             // The spaces keep two values from being taken for a decimal comma.
             (axis.values_mut)(&mut grid).read(&list.join(" , ")).map_err(invalid)?;

@@ -58,7 +58,7 @@ pub use values::{Value, Values};
 pub use varied::Varied;
 use vfc::circuit::CustomCircuit;
 use vfc::plan::Planner;
-use vfc::scenario::Scenario;
+use vfc::scenario::{Scenario, ScenarioError};
 use vfc::settings::Change;
 
 use crate::noise::Expression;
@@ -71,10 +71,11 @@ const MAX_REVIEWED: usize = 64;
 pub struct Sweep {
     /// As it was given, for the folder's record.
     grid: Grid,
-    /// With the grid's options, and what it sets outside `[encryption]`.
+    /// With the grid's options, and what it sets that is not `pending`.
     scenario: Scenario,
-    /// What the grid sets under `[encryption]`, which no axis may drop.
-    wishes: Vec<Change>,
+    /// What the grid sets at each point: the keys under `[encryption]`, which no axis may drop, and
+    /// any others that make no scenario without a varied key.
+    pending: Vec<Change>,
     points: Vec<Point>,
     planner: Planner,
     /// What tells a custom circuit from others.
@@ -92,13 +93,12 @@ impl Sweep {
     /// # Errors
     /// If the scenario, the expression or a value is not valid, or there would be over [`Grid::MAX_POINTS`] points.
     pub fn new(grid: Grid) -> Result<Self, SweepError> {
-        let edits = grid.edits();
-        let scenario = match &grid.scenario {
-            Some(name) => Scenario::load_draft(name, &edits)?,
+        let name = grid.scenario.clone();
+        Self::drafted(grid, |edits| match &name {
+            Some(name) => Scenario::load_draft(name, edits),
             // What a file leaves out is the paper's, and its encryption is the planner's.
-            None => Scenario::parse("name = 'paper'", "paper")?.draft_with(&edits)?,
-        };
-        Self::of_draft(grid, scenario)
+            None => Scenario::parse("name = 'paper'", "paper")?.draft_with(edits),
+        })
     }
 
     /// The same for a scenario that is already in hand, in place of any that the grid names.
@@ -106,23 +106,40 @@ impl Sweep {
     /// # Errors
     /// As for [`new`](Self::new), and with keys to set or vary as for [`Scenario::set`].
     pub fn of_scenario(grid: Grid, scenario: Scenario) -> Result<Self, SweepError> {
-        let edits = grid.edits();
-        let scenario = if edits.is_empty() { scenario } else { scenario.draft_with(&edits)? };
-        Self::of_draft(grid, scenario)
+        Self::drafted(grid, |edits| match edits {
+            [] => Ok(scenario.clone()),
+            _ => scenario.draft_with(edits),
+        })
     }
 
-    fn of_draft(grid: Grid, mut scenario: Scenario) -> Result<Self, SweepError> {
+    /// `draft` gives the scenario with some of its keys changed.
+    fn drafted(
+        grid: Grid,
+        draft: impl Fn(&[Change]) -> Result<Scenario, ScenarioError>,
+    ) -> Result<Self, SweepError> {
         let points = grid.points()?;
         let resolved = grid.resolved()?;
+        let edits = grid.edits();
+        let mut pending: Vec<_> =
+            resolved.set.iter().filter(|set| set.is_of_encryption()).cloned().collect();
+        let mut scenario = match draft(&edits) {
+            // A sine may be set whose frequency is varied.
+            Err(cause) if !resolved.vary.is_empty() => {
+                pending.extend(edits);
+                draft(&[]).map_err(|_| cause)?
+            }
+            drafted => drafted?,
+        };
         scenario.steps = grid.steps.unwrap_or(scenario.steps);
         scenario.encryption.camera_key = grid.camera_key.or(scenario.encryption.camera_key);
         // A changed key may suit only the points, which are checked below.
         if grid.changes().next().is_none() {
             scenario.validate()?;
         }
-        resolved.check_suits(&scenario)?;
+        let first = setup::edited(&scenario, &pending, &points[0]);
+        resolved.check_suits(first.as_ref().unwrap_or(&scenario))?;
         let mut sweep = Self {
-            wishes: resolved.set.iter().filter(|set| set.is_of_encryption()).cloned().collect(),
+            pending,
             expression: grid.expression()?,
             grid,
             scenario,
@@ -153,6 +170,12 @@ impl Sweep {
     /// The number of points, in all shards together.
     pub fn points(&self) -> usize {
         self.points.len()
+    }
+
+    /// Whether its axes drop the scenario's own ring parameters.
+    #[doc(hidden)]
+    pub fn drops_ring(&self) -> bool {
+        self.points.iter().any(Point::gives_ring)
     }
 
     /// What is valid but is likely not what was meant: the [scenario's warnings](Scenario::warnings)

@@ -11,6 +11,12 @@ impl Point {
         NAMED_AXES.iter().filter_map(|axis| axis.change_at(self))
     }
 
+    /// Whether it gives N, q, t or the scale.
+    pub(super) fn gives_ring(&self) -> bool {
+        let bits = self.log_q.or(self.log_t).or(self.scale_bits);
+        self.degree.is_some() || self.plain_modulus.is_some() || bits.is_some()
+    }
+
     /// Its value for one key.
     pub(super) fn value_of(&self, key: &Key) -> Option<Change> {
         let varied = self.varied.iter().find(|change| change.target().is_same(key)).cloned();

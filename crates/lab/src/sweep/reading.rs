@@ -159,18 +159,20 @@ impl<'de, F: FnOnce(Literal) -> Result<(), String>> Visitor<'de> for Then<F> {
 }
 
 fn read_set(grid: &mut Grid, given: Literal) -> Result<(), String> {
-    grid.set = assignments(given, Change::new)?;
+    grid.set = assignments(given, settings::leaves, Change::new)?;
     Ok(())
 }
 
 fn read_vary(grid: &mut Grid, given: Literal) -> Result<(), String> {
-    grid.vary.extend(assignments(given, Varied::new)?);
+    grid.vary.extend(assignments(given, axes, Varied::new)?);
     Ok(())
 }
 
-/// What `set` or `vary` holds: a table by key, or a list of what the flag takes.
+/// What `set` or `vary` holds: a table by key, or a list of what the flag takes. `flatten` finds
+/// the dotted keys in nested tables, so that those keys need no quotes.
 fn assignments<T: std::str::FromStr<Err: fmt::Display>>(
     given: Literal,
+    flatten: fn(&str, Literal) -> Vec<(String, Literal)>,
     new: fn(&Key, Literal) -> Result<T, String>,
 ) -> Result<Vec<T>, String> {
     let typed = |item: Literal| match item {
@@ -178,22 +180,25 @@ fn assignments<T: std::str::FromStr<Err: fmt::Display>>(
         _ => Err("give a table of keys, such as `\"plant.delay\" = 3`".to_owned()),
     };
     let entry = |(path, value): (String, Literal)| {
-        new(&Key::find(&path)?, value).map_err(|cause| format!("`{}`: {cause}", shown(&path)))
+        new(&varied::find_key(&path)?, value)
+            .map_err(|cause| format!("`{}`: {cause}", shown(&path)))
     };
     match given {
-        Literal::Table(entries) => flattened("", entries).into_iter().map(entry).collect(),
+        Literal::Table(entries) => {
+            entries.into_iter().flat_map(|(name, value)| flatten(&name, value)).map(entry).collect()
+        }
         Literal::List(items) => items.into_iter().map(typed).collect(),
         single => Ok(vec![typed(single)?]),
     }
 }
 
-/// The values of nested tables by their dotted keys, so that those keys need no quotes.
-fn flattened(prefix: &str, entries: Vec<(String, Literal)>) -> Vec<(String, Literal)> {
-    let flat = |(name, value)| match value {
-        Literal::Table(inner) if !inner.is_empty() && !varied::is_range(&inner) => {
-            flattened(&format!("{prefix}{name}."), inner)
-        }
-        value => vec![(format!("{prefix}{name}"), value)],
-    };
-    entries.into_iter().flat_map(flat).collect()
+/// The lists and ranges under `path`, by their dotted keys.
+fn axes(path: &str, value: Literal) -> Vec<(String, Literal)> {
+    match value {
+        Literal::Table(inner) if !inner.is_empty() && !varied::is_range(&inner) => inner
+            .into_iter()
+            .flat_map(|(name, value)| axes(&format!("{path}.{name}"), value))
+            .collect(),
+        value => vec![(path.to_owned(), value)],
+    }
 }

@@ -13,18 +13,30 @@ use crate::noise::Fixed;
 /// log2 of the largest Δ: doubles hold the rounded gain exactly below 2^53.
 const MAX_LOG_DELTA: u32 = 52;
 
+/// Whether a change is made to the scenario's file, and not laid over it as a flag is.
+fn is_edit(change: &&Change) -> bool {
+    !change.is_of_encryption() || change.is_removal()
+}
+
+/// A draft of `base` with the edits among `pending` and among the varied keys of `point`.
+pub(super) fn edited(
+    base: &Scenario,
+    pending: &[Change],
+    point: &Point,
+) -> Result<Scenario, ScenarioError> {
+    let edits: Vec<_> = pending.iter().chain(&point.varied).filter(is_edit).cloned().collect();
+    base.draft_with(&edits)
+}
+
 /// The scenario at `point`, with its scheme, circuit and seed filled in.
 pub(super) fn scenario(sweep: &Sweep, point: &Point) -> Result<Scenario, ScenarioError> {
-    let is_edit = |change: &Change| !change.is_of_encryption() || change.is_removal();
-    let changes = sweep.wishes.iter().chain(&point.varied).cloned();
-    let (edits, mut flags): (Vec<_>, Vec<_>) = changes.partition(is_edit);
-    flags.extend(point.named_changes());
-    let mut base = sweep.scenario.draft_with(&edits)?;
+    let mut base = edited(&sweep.scenario, &sweep.pending, point)?;
     // Ring parameters are chosen together, so sweeping one drops all of the scenario's.
-    let Point { degree, log_q, log_t, plain_modulus, scale_bits, .. } = *point;
-    if degree.is_some() || plain_modulus.is_some() || log_q.or(log_t).or(scale_bits).is_some() {
+    if point.gives_ring() {
         base.encryption.invalidate(Chosen::Ring);
     }
+    let flags = sweep.pending.iter().chain(&point.varied).filter(|change| !is_edit(change));
+    let flags: Vec<_> = flags.cloned().chain(point.named_changes()).collect();
     let mut overrides = Overrides::of_flags(&flags)?;
     overrides.gain = point.gain;
     overrides.seed = point.seed.or(base.seed).or(Some(0));
@@ -38,7 +50,7 @@ pub(super) fn scenario(sweep: &Sweep, point: &Point) -> Result<Scenario, Scenari
         wishes.state_word_length = None;
         wishes.state_bound = None;
     }
-    if let Some(log_q) = log_q {
+    if let Some(log_q) = point.log_q {
         let (moduli, special) = match wishes.special.take() {
             Some(special) => (beside(&special, log_q), special),
             None => split(log_q, scheme),

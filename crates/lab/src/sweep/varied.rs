@@ -5,11 +5,12 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use vfc::config::shown;
+use vfc::config::{same_name, shown};
 use vfc::settings::{Change, Key, Kind, Literal};
 
+use super::axes::NamedAxis;
 use super::values::MAX_VALUES;
-use super::{SweepError, Value, Values};
+use super::{NAMED_AXES, SweepError, Value, Values};
 
 /// Any key of a scenario with the values to try, as `--vary KEY=LIST` gives it.
 ///
@@ -48,6 +49,7 @@ impl Varied {
         let mut values = Vec::new();
         match given {
             Literal::List(items) => {
+                refuse_bare_primes(key, &items.iter().map(Literal::to_string).collect::<Vec<_>>())?;
                 items.into_iter().try_for_each(|item| add_value(&mut values, key, item))?;
             }
             Literal::Text(list) => return Self::typed(key, &list),
@@ -70,6 +72,7 @@ impl Varied {
         {
             return Self::new(key, Literal::parse(only)?);
         }
+        refuse_bare_primes(key, &items)?;
         let mut values = Vec::new();
         items.iter().try_for_each(|item| add_item(&mut values, key, item))?;
         Self::distinct(values)
@@ -87,6 +90,36 @@ impl Varied {
     pub(super) fn relative_to(&self, folder: &Path) -> Self {
         Self { values: self.values.iter().map(|change| change.relative_to(folder)).collect() }
     }
+}
+
+/// The key of `--vary`, with a way out for the axes that are no key of a scenario.
+pub(super) fn find_key(typed: &str) -> Result<Key, String> {
+    Key::find(typed).map_err(|unknown| {
+        match NAMED_AXES.iter().find(|axis| same_name(axis.name, typed)) {
+            Some(NamedAxis { name, .. }) => format!(
+                "`{name}` is an axis of its own: give `--{}`, or `{name}` at the top of the file",
+                name.replace('_', "-")
+            ),
+            None => unknown,
+        }
+    })
+}
+
+/// Refuses sizes that would be one list of primes anywhere but on an axis. Q always has primes, so
+/// there any two are doubtful. A list of single special primes is usual, unless one is repeated.
+fn refuse_bare_primes(key: &Key, items: &[impl AsRef<str>]) -> Result<(), String> {
+    let sizes: Option<Vec<u32>> = items.iter().map(|item| item.as_ref().parse().ok()).collect();
+    let Some(sizes) = sizes.filter(|sizes| key.setting.kind == Kind::Primes && sizes.len() > 1)
+    else {
+        return Ok(());
+    };
+    let may_be_none = key.setting.allows(&Literal::List(Vec::new())) == Ok(true);
+    if may_be_none && sizes.iter().collect::<HashSet<_>>().len() == sizes.len() {
+        return Ok(());
+    }
+    Err("each item of an axis is a whole list of primes, so give it brackets of its own: \
+         [50,50],[60,40] as a flag, and [[50, 50], [60, 40]] in a file"
+        .into())
 }
 
 /// The parts of `list` between the commas that are outside brackets and quotes.
@@ -133,6 +166,12 @@ fn add_item(values: &mut Vec<Change>, key: &Key, item: &str) -> Result<(), Strin
     if item.is_empty() {
         return Err("the list has an empty item: remove its comma".into());
     }
+    if item.starts_with('{')
+        && let Ok(Literal::Table(entries)) = Literal::parse(item)
+        && is_range(&entries)
+    {
+        return add_item(values, key, &range(&entries)?);
+    }
     let is_range = is_numeric(key) && item.contains("..") && !item.starts_with(['[', '{']);
     if !is_range {
         return push(values, key, item);
@@ -151,7 +190,7 @@ fn add_item(values: &mut Vec<Change>, key: &Key, item: &str) -> Result<(), Strin
 /// Adds an item of a file's list.
 fn add_value(values: &mut Vec<Change>, key: &Key, value: Literal) -> Result<(), String> {
     match value {
-        Literal::Table(entries) if is_range(&entries) => add_item(values, key, &range(&entries)?),
+        Literal::Table(_) => add_item(values, key, &value.to_string()),
         Literal::Text(text) if is_numeric(key) => add_item(values, key, text.trim()),
         other => push(values, key, &other.to_string()),
     }
@@ -177,6 +216,7 @@ fn range(entries: &[(String, Literal)]) -> Result<String, String> {
     let names: Vec<&str> = entries.iter().map(|(name, _)| name.as_str()).collect();
     let ends: Vec<&Literal> = entries.iter().map(|(_, value)| value).collect();
     match (&names[..], &ends[..]) {
+        _ if ends.iter().any(|end| end.number().is_none()) => Err(super::values::RANGE_KEYS.into()),
         (["from", "to"], [from, to]) => Ok(format!("{from}..{to}")),
         (["from", "step", "to"], [from, step, to]) => Ok(format!("{from}..{to}:{step}")),
         (["factor", "from", "to"], [factor, from, to]) => Ok(format!("{from}..{to}:x{factor}")),
@@ -188,6 +228,7 @@ impl FromStr for Varied {
     type Err = SweepError;
 
     fn from_str(assignment: &str) -> Result<Self, SweepError> {
+        find_key(assignment.split('=').next().unwrap_or_default()).map_err(SweepError::Invalid)?;
         let (key, list) = Change::split(assignment).map_err(SweepError::Invalid)?;
         Self::typed(&key, list)
             .map_err(|cause| SweepError::Invalid(format!("`{}`: {cause}", shown(&key.path))))

@@ -75,9 +75,9 @@ fn a_key_with_a_named_axis_follows_that_axis_and_has_its_own_column() {
 #[test]
 fn no_axis_drops_what_is_set_or_varied() {
     let text = "circuit = 'paper'\ndegree = 4096\nlog_q = 100\nsigma = 4\nsteps = 1\n\
-                special = [0, 30, 100]\nset.encryption.digits = 2";
+                special = [0, 30, [50, 50]]\nset.encryption.digits = 2";
     let results = run(&of_motor(&motor(0.02, 0), text));
-    assert_eq!(column(&results, "encryption.special"), ["none", "30", "100"]);
+    assert_eq!(column(&results, "encryption.special"), ["none", "30", "[50, 50]"]);
     assert_eq!(column(&results, "moduli")[..2], ["50 50", "35 35"]);
     assert_eq!(column(&results, "digits")[..2], ["2", "2"]);
     let last = &results.rows()[2];
@@ -111,7 +111,15 @@ fn a_sweep_is_known_by_its_values_and_their_files_but_not_by_their_spelling() {
     assert_ne!(usual, fingerprint("vary = ['scene.noise=2', 'delay=0,2']"));
     assert_ne!(usual, fingerprint("vary = ['scene.noise=2', 'hold={}']"));
     assert_ne!(fingerprint(""), fingerprint("set.encryption.digits = 2"));
+    let in_order = fingerprint("set = ['digits=2', 'digits=4']");
+    assert_ne!(in_order, fingerprint("set = ['digits=4', 'digits=2']"));
     assert_ne!(fingerprint(""), fingerprint("set.plant.delay = 2"));
+
+    let of_file = |text: &str| of_motor(text, "gain = 1").fingerprint();
+    assert_ne!(of_file("controller.gain = 0.8"), of_file("controller = { gain = 0.4, scale = 2 }"));
+    let stopped =
+        |setpoint| of_file(&format!("controller = {{ scale = 0, setpoint = {setpoint} }}"));
+    assert_ne!(stopped(5), stopped(50));
 
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
@@ -124,6 +132,33 @@ fn a_sweep_is_known_by_its_values_and_their_files_but_not_by_their_spelling() {
     let sweep = with_second_file("1\n4\n");
     assert_eq!(column(&run(&sweep), "controller.setpoint.file"), ["a.csv", "'=b.csv"]);
     assert_ne!(sweep.fingerprint(), with_second_file("1\n3\n").fingerprint());
+}
+
+#[test]
+fn a_varied_key_completes_a_table_that_is_set() {
+    let text = "set = ['disturbance.kind=sine', 'disturbance.amplitude=0.05']\nvary = 'disturbance.frequency=1,5'";
+    let results = run(&of_motor(&motor(0.02, 0), text));
+    let written =
+        motor(0.02, 0) + "\ndisturbance = { kind = 'sine', amplitude = 0.05, frequency = 5 }";
+    assert_eq!(timeless(&results.rows()[1]), timeless(&run(&of_motor(&written, "")).rows()[0]));
+}
+
+#[test]
+fn a_table_in_a_file_is_read_as_on_the_command_line() {
+    let sine = "controller.setpoint = { kind = 'sine', amplitude = 5, period = 8 }";
+    let file = grid(&format!("[set]\n{sine}\nplant = {{ delay = 2 }}")).unwrap();
+    assert_eq!(file.set, [sine.parse().unwrap(), "plant.delay=2".parse().unwrap()]);
+}
+
+#[test]
+fn many_varied_keys_leave_a_figure_a_name_that_a_file_can_have() {
+    let keys =
+        ["scene.noise", "scene.background", "scale", "plant.initial", "saturation", "period"];
+    let axes = keys.map(|key| format!("'{key}=0.012345678901234567'")).join(", ");
+    let text = format!("steps = 1\ndegree = 2048\nlog_q = [50, 54]\nlog_t = 30\nvary = [{axes}]");
+    let results = run(&Sweep::new(grid(&text).unwrap()).unwrap());
+    let longest = report::figures(&results).iter().map(|figure| figure.name.len()).max();
+    assert_eq!(longest, Some(200));
 }
 
 #[test]
@@ -148,6 +183,16 @@ fn a_slip_is_refused_before_anything_runs() {
         ("key = 'secret'\ncamera_key = 'public'", "given twice"),
         ("log_q = 60\nmoduli = [[30, 30]]", "both give Q"),
         ("gain = 2\nvary.controller.kp = [1, 2]", "would change nothing"),
+        ("gain = 2\nset.controller.gain = 1", "would change nothing"),
+        ("log_t = 40\nvary.plain_modulus = [{}, 65537]", "one of several values"),
+        (
+            "set = 'plant.a.0.0=0.1'\nvary.plant.a = [[[0.9]], [[0.5]]]",
+            "`plant.a.0.0` is given twice",
+        ),
+        ("vary = ['disturbance.start=1,2', 'disturbance.0.start=3']", "given twice"),
+        ("moduli = [50, 40]", "brackets of its own"),
+        ("special = [30, 30]", "brackets of its own"),
+        ("vary.log_q = [60, 80]", "give `--log-q`"),
         ("precision = '0,5'", "decimal comma"),
     ] {
         let error = grid(text).and_then(Sweep::new).unwrap_err();

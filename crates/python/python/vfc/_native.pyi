@@ -35,6 +35,7 @@ __all__ = [
     "security",
     "simulate",
     "sweep",
+    "table",
 ]
 __version__: str
 

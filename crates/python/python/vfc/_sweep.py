@@ -22,6 +22,7 @@ from ._variables import with_variables
 _MOST_VALUES = 10_001
 # A sweep's own keywords. Any other keyword of `simulate` goes to its scenario, or is varied.
 _GRID = (_table.OF_A_SWEEP | {"key"}) - {"scenario"}
+_RING = {name for name, x in _table.KEYWORDS.items() if x.part_of == "ring"}
 _WHOLE = {"log_q", "log_t"} | {name for name, x in _table.KEYWORDS.items() if x.kind == "whole"}
 
 
@@ -76,6 +77,7 @@ def sweep(
             "file": None if sweep is None else os.fsdecode(sweep),
             "scenario": files.enter_context(made) if loop else None,
             "grid": lines(grid if loop else {**grid, "scenario": scenario}),
+            "ring": assignments(kw.pick(loop, _RING), "set", literal),
             "out": folder if out is None else os.fsdecode(out),
             "is_kept": out is not None,
             "shard": shard,

@@ -1,7 +1,9 @@
 """The table of settings, which says what keywords there are and where each belongs."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from . import _native
 
@@ -17,17 +19,16 @@ class Setting:
     name: str
     kind: str
     scope: str
+    part_of: str | None
 
 
-def _setting(key: str, kind: str, scope: str) -> Setting:
-    table, _, name = key.rpartition(".")
-    return Setting(table, name, kind, scope)
+def _setting(entry: Mapping[str, Any]) -> Setting:
+    table, _, name = entry["key"].rpartition(".")
+    return Setting(table, name, entry["kind"], entry["scope"], entry["part_of"])
 
 
 _TABLE = json.loads(_native.table())
-_SETTINGS = [
-    _setting(x["key"], x["kind"], x["scope"]) for x in _TABLE["settings"] if x["is_keyword"]
-]
+_SETTINGS = [_setting(entry) for entry in _TABLE["settings"] if entry["is_keyword"]]
 
 KEYWORDS = {setting.name: setting for setting in _SETTINGS}
 """Every setting that is a keyword, by name."""

@@ -16,6 +16,12 @@ impl Scenario {
         }
     }
 
+    /// The factor that has been applied to the controller's output, and that an overriding gain gets.
+    #[doc(hidden)]
+    pub fn controller_scale(&self) -> f64 {
+        self.controller_scale
+    }
+
     /// The frame's size in pixels, along each of the plant's outputs.
     pub fn extent(&self) -> Vec<f64> {
         let sides = [self.frame.width(), self.frame.height()];

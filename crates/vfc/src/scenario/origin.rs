@@ -36,8 +36,8 @@ impl Origin {
 
     pub(super) fn read(&self) -> Result<File, ScenarioError> {
         let (name, text) = self.file.as_ref().map_or(("scenario", ""), |(name, text)| (name, text));
-        let values: Vec<_> = self.changes.iter().map(Change::value_with_full_paths).collect();
-        let changes: Vec<_> = self.changes.iter().map(Change::key).zip(&values).collect();
+        let leaves: Vec<_> = self.changes.iter().flat_map(Change::for_a_file).collect();
+        let changes: Vec<_> = leaves.iter().map(|(key, value)| (key.as_str(), value)).collect();
         Ok(config::parse_changed(text, name, &self.edits, &changes)?)
     }
 

@@ -64,7 +64,11 @@ impl Change {
     /// Fails if `value` is not of the key's type. Its range is left to the scenario.
     pub fn new(key: &Key, value: Literal) -> Result<Self, String> {
         let value = spelling::settle(key, value)?;
-        if !key.is_entry() {
+        if is_merged(&value) && matches!(key.setting.kind, Kind::Table | Kind::Signal) {
+            for (path, leaf) in leaves(&key.path, value.clone()) {
+                Self::new(&Key::find(&path)?, leaf)?;
+            }
+        } else if !key.is_entry() {
             key.setting.allows(&value)?;
         } else if value.number().is_none() {
             return Err("an item of a list takes one number; or set the whole list".to_owned());
@@ -126,9 +130,43 @@ impl Change {
         self.setting().range.filter(|_| self.setting().allows(self.value()) == Ok(false))
     }
 
-    /// The value for a scenario's file, whose own paths would start from that file's folder.
-    pub(crate) fn value_with_full_paths(&self) -> Literal {
-        with_full_paths(self.setting(), self.value(), &self.0.folder)
+    /// Whether a static gain that replaces the whole controller would undo it.
+    pub fn is_lost_to_a_gain(&self) -> bool {
+        let is_lost = |path: &String| path.starts_with("controller") && path != "controller.scale";
+        !self.is_of_encryption() && self.paths().iter().any(is_lost)
+    }
+
+    /// The keys that it replaces. The first disturbance has its number, even if none was typed.
+    pub fn paths(&self) -> Vec<String> {
+        let numbered = |(path, _): (String, Literal)| match path.strip_prefix("disturbance.") {
+            Some(rest) if rest.starts_with(char::is_alphabetic) => format!("disturbance.0.{rest}"),
+            _ => path,
+        };
+        leaves(self.key(), self.value().clone()).into_iter().map(numbered).collect()
+    }
+
+    /// The keys and values for a scenario's file, whose own paths would start from its folder.
+    pub(crate) fn for_a_file(&self) -> Vec<(String, Literal)> {
+        leaves(self.key(), with_full_paths(self.setting(), self.value(), &self.0.folder))
+    }
+}
+
+/// Whether a value is a table that changes only the keys that it has. One with a `kind` among
+/// its keys describes a whole signal or disturbance, so it replaces the old one.
+fn is_merged(value: &Literal) -> bool {
+    let Literal::Table(entries) = value else { return false };
+    let is_whole = entries.len() > 1 && entries.iter().any(|(name, _)| name == "kind");
+    !entries.is_empty() && !is_whole
+}
+
+/// The values that replace others when `path` is given `value`, by their dotted keys.
+pub fn leaves(path: &str, value: Literal) -> Vec<(String, Literal)> {
+    match (is_merged(&value), value) {
+        (true, Literal::Table(entries)) => {
+            let inner = |(name, value): (String, Literal)| leaves(&format!("{path}.{name}"), value);
+            entries.into_iter().flat_map(inner).collect()
+        }
+        (_, value) => vec![(path.to_owned(), value)],
     }
 }
 

@@ -6,6 +6,8 @@ mod spelling;
 
 pub use change::Change;
 #[doc(hidden)]
+pub use change::leaves;
+#[doc(hidden)]
 pub use key::{Key, table};
 #[doc(hidden)]
 pub use vfc_config::settings::{Chosen, Kind, Literal, Scope, Section, Setting};

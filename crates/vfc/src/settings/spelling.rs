@@ -22,6 +22,7 @@ pub(super) fn read(key: &Key, typed: &str) -> Result<Literal, String> {
         Kind::Whole | Kind::Real if !is_quoted && !is_bracketed => {
             Literal::parse(&as_text.to_string())
         }
+        Kind::Switch => Literal::parse(trimmed).map_err(|_| "use true or false".to_owned()),
         Kind::Primes if !is_quoted && !is_bracketed => primes(trimmed),
         _ => Literal::parse(trimmed),
     }

@@ -29,6 +29,8 @@ fn a_change_is_the_same_as_editing_the_file() {
         ("beam-pointing", "disturbance[2].start=100", "start = 300", "start = 100"),
         ("beam-pointing", "delay=2^1", "delay = 1", "delay = 2"),
         ("xy-stage", "plant.a.1.1=0.6", "0.55", "0.6"),
+        ("xy-stage", "plant={delay=2}", "delay = 1", "delay = 2"),
+        ("xy-stage", "plant={saturation={}}", "saturation = 150", ""),
         ("xy-stage", "scene.noise=1.5", "noise = 4", "noise = 1.5"),
         ("paper", "name=007", "name = \"paper\"", "name = \"007\""),
     ] {
@@ -118,6 +120,8 @@ fn a_bad_change_names_its_cause() {
         ("paper", "plant.delay=1\nsteps=2", "whole number"),
         ("paper", "plant.initial=[1]\nsteps=2", "not a TOML value"),
         ("paper", "plant.delay.0=1", "picks an item"),
+        ("ball-and-plate", "plant.initial.0=1", "is not in its file"),
+        ("paper", "invert=no", "true or false"),
         ("paper", "plant.a.0.3=1", "has 1 item(s)"),
         ("paper", "controller.scale=0,5", "decimal comma"),
         ("paper", "controller.scale=nan", "finite"),
@@ -125,7 +129,7 @@ fn a_bad_change_names_its_cause() {
         ("paper", "period=0", "from 1e-9"),
         ("paper", "encryption.allow_insecure=true", "--allow-insecure"),
         ("paper", "encryption={degree=8}", "one by one"),
-        ("paper", "scene={nois=1}", "did you mean `noise`?"),
+        ("paper", "scene={nois=1}", "did you mean `scene.noise`?"),
         ("beam-pointing", "disturbance.amplitude=1", "to `disturbance.2.amplitude`"),
         ("beam-pointing", "disturbance.4.kind=step", "has 3 item(s)"),
     ] {
