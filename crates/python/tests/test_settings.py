@@ -24,15 +24,15 @@ def test_set_and_scale_are_the_same_as_other_keywords():
 
 
 def test_a_varied_key_is_a_column_and_a_chart(tmp_path):
-    mask = np.ones((1, 64))
+    keys = {**MOTOR, "controller": {"gain": 0.02}, "mask": np.ones((1, 64)), "timed_steps": 1}
     vary = {"plant.delay": range(3), "controller.scale": np.array([0.5, 1.0])}
-    found = vfc.sweep(**MOTOR, gain=0.02, mask=mask, vary=vary, timed_steps=1, out=tmp_path)
+    found = vfc.sweep(**keys, vary=vary, out=tmp_path)
     table = found.to_pandas()
     assert list(table["plant.delay"]) == [0, 1, 2] * 2
     assert {"control-plant.delay", "control-controller.scale"} <= set(found.charts)
     saved = pandas.read_csv(tmp_path / "results.csv")
     pandas.testing.assert_frame_equal(saved[list(vary)], table[list(vary)])
-    again = vfc.sweep(**MOTOR, gain=0.02, mask=mask, vary=vary, timed_steps=1, out=tmp_path)
+    again = vfc.sweep(**keys, vary=vary, out=tmp_path)
     assert again.new == 0
 
     loop = control.c2d(MOTOR["plant"], 0.02)
