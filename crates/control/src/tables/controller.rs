@@ -4,14 +4,13 @@ use std::fmt;
 use std::path::Path;
 
 use serde::Deserialize;
-use vfc_config::settings::Section;
 
-use super::dynamics::{Reading, Time, check_keys, given, transfer_functions};
+use super::dynamics::{Reading, Time, check_keys, check_ranges, given, transfer_functions};
 use super::numbers::{Gain, Numbers, for_each_axis};
 use super::setpoint::SetpointValue;
 use crate::controller::Controller;
 use crate::dense::{Rows, dot};
-use crate::error::{ControlError, Result, ensure, refuse};
+use crate::error::{Result, ensure, refuse};
 use crate::plant::Plant;
 use crate::setpoint::Setpoint;
 use crate::system::System;
@@ -105,7 +104,7 @@ impl ControllerTable {
     }
 
     fn law(&self, plant: &Plant, period: f64, folder: &Path) -> Result<(Law, Reading)> {
-        self.check().map_err(|error| ControlError::Invalid(error.to_string()))?;
+        check_ranges(self)?;
         let mut doubts = Vec::new();
         let build =
             |value: &SetpointValue| value.build(plant.outputs(), period, folder, &mut doubts);

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::dynamics::{check_keys, cycle, given};
+use super::dynamics::{check_keys, check_ranges, cycle, given};
 use crate::error::{Result, ensure, refuse};
 use crate::plant::{Disturbance, Plant};
 
@@ -49,6 +49,7 @@ impl DisturbanceTable {
     }
 
     fn read(&self, period: f64) -> Result<(Disturbance, Vec<f64>)> {
+        check_ranges(self)?;
         let Some(kind) = self.kind else {
             refuse!("give its `kind`: \"constant\", \"step\", \"ramp\", \"sine\" or \"random\"");
         };

@@ -1,9 +1,10 @@
 //! What the tables of a plant and of a controller have in common.
 
 use serde::Deserialize;
+use vfc_config::settings::Section;
 
 use super::numbers::{Numbers, for_each_axis};
-use crate::error::{Result, refuse};
+use crate::error::{ControlError, Result, refuse};
 use crate::system::System;
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -119,6 +120,11 @@ pub(super) fn cycle(
         ),
         _ => refuse!("a `sine` takes `period` (in steps) or `frequency` (in Hz), and not both"),
     }
+}
+
+/// Refuses a value outside the range that its key is declared with.
+pub(super) fn check_ranges(table: &impl Section) -> Result<()> {
+    table.check().map_err(|error| ControlError::Invalid(error.to_string()))
 }
 
 /// Refuses a key that was given but that `owner` does not take.

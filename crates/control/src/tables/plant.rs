@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::dynamics::{Reading, Time, check_keys, given, transfer_functions};
+use super::dynamics::{Reading, Time, check_keys, check_ranges, given, transfer_functions};
 use super::numbers::Numbers;
 use crate::dense::{Rows, peak};
 use crate::error::{Result, ensure, refuse};
@@ -71,6 +71,8 @@ impl PlantTable {
         let plant = Plant::new(system.a, system.b, system.c, initial)?
             .with_feedback(keys::feedback().or_default(self.feedback))
             .with_delay(keys::delay().or_default(self.delay))?;
+        // This comes last, so that a fault which has a `PlantError` of its own is reported as that.
+        check_ranges(self)?;
         Ok((self.saturate(plant)?, reading))
     }
 

@@ -11,7 +11,7 @@ use vfc_config::settings::Section;
 use vfc_config::table::Axes;
 
 use super::columns;
-use super::dynamics::{check_keys, cycle, given};
+use super::dynamics::{check_keys, check_ranges, cycle, given};
 use super::numbers::for_each_axis;
 use crate::dense::Rows;
 use crate::error::{Result, ensure, refuse};
@@ -96,6 +96,7 @@ impl SignalTable {
         folder: &Path,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Signal>> {
+        check_ranges(self)?;
         let Some(kind) = self.kind.or(self.file.as_ref().map(|_| Shape::Csv)) else {
             refuse!(
                 "a `setpoint` table needs a `kind`: \"step\", \"steps\", \"ramp\", \"sine\" or \"csv\""

@@ -56,8 +56,11 @@ pub(crate) fn settings() -> impl Iterator<Item = &'static Setting> {
 
 /// Holds a run's length and period to their ranges.
 pub(super) fn check_timing(steps: usize, period: f64) -> Result<(), ScenarioError> {
-    let timing = File { steps: Some(steps), period: Some(period), ..File::default() };
-    timing.check().map_err(|error| ScenarioError::Invalid(error.to_string()))
+    check_ranges(&File { steps: Some(steps), period: Some(period), ..File::default() })
+}
+
+fn check_ranges(table: &impl Section) -> Result<(), ScenarioError> {
+    table.check().map_err(|error| ScenarioError::Invalid(error.to_string()))
 }
 
 impl File {
@@ -87,11 +90,14 @@ impl File {
     /// The scenario, with the files that it names looked for beside `path`. All of it is checked
     /// but the camera, whose frame and depth flags may yet change.
     pub(super) fn draft(self, path: &Path) -> Result<Scenario, ScenarioError> {
+        check_ranges(&self)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let steps = keys::steps().or_default(self.steps);
         let period = keys::period().or_default(self.period);
-        check_timing(steps, period)?;
         let camera = self.camera.unwrap_or_default();
+        check_ranges(&camera)?;
+        let scene = self.scene.unwrap_or_default();
+        check_ranges(&scene)?;
         let plant_table = self.plant.unwrap_or_default();
         let controller_table = self.controller.unwrap_or_default();
 
@@ -116,7 +122,7 @@ impl File {
             written_encryption: self.encryption.clone(),
             replaced_by_gain: None,
             plant,
-            scene: self.scene.unwrap_or_default().build()?,
+            scene: scene.build()?,
             encryption: with_memory(self.encryption, &controller_table)?,
             readout: camera.readout().relative_to(folder).load()?,
             aim: Vec::new(),

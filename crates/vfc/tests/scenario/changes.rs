@@ -150,3 +150,17 @@ fn the_table_has_one_meaning_for_each_keyword_and_a_way_for_each_flag() {
         assert!(Overrides::takes(&removal), "{}", setting.key);
     }
 }
+
+#[test]
+fn a_value_outside_its_declared_range_is_refused() {
+    for (assignment, advice) in [
+        ("steps=0", "use 1 to 1000000"),
+        ("period=-1", "from 1e-9 to 1e6"),
+        ("plant.delay=100001", "a delay of 100001 steps is too long"),
+        ("controller.scale=1e13", "use -1e12 to 1e12"),
+        ("encryption.digits=0", "use 1 to 128"),
+    ] {
+        let error = refusal("xy-stage", assignment);
+        assert!(error.contains(advice), "{assignment}: {error}");
+    }
+}
