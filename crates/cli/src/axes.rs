@@ -4,7 +4,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use vfc::settings::{Kind, Scope};
 use vfc_lab::sweep::{AxisFlag, Grid, Varied};
 
-use crate::settings::{long, may_be_none, set_flag, set_in};
+use crate::settings::{long, set_flag, set_in};
 
 const HEADING: &str = "Axes (each a list: 1,2,5 or FROM..TO:STEP or FROM..TO:xFACTOR)";
 const VARY: &str = "vary";
@@ -14,7 +14,7 @@ pub struct AxisFlags(pub Grid);
 
 fn flag(axis: &'static AxisFlag) -> Arg {
     let spelling = match axis.setting.filter(|setting| setting.kind == Kind::Primes) {
-        Some(setting) if may_be_none(setting) => {
+        Some(setting) if setting.may_be_none() => {
             "An item is one size, a list such as [30,30], or none"
         }
         Some(_) => "An item is one size, or a list such as [30,30]",

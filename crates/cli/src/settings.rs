@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use vfc::scenario::Overrides;
-use vfc::settings::{self, Change, Key, Kind, Literal, Scope, Setting};
+use vfc::settings::{self, Change, Key, Kind, Scope, Setting};
 
 use crate::failure::{CommandResult, Failure};
 
@@ -85,11 +85,6 @@ pub fn help(setting: &Setting, first_choice: &str) -> String {
     help
 }
 
-/// Whether a setting of prime sizes may be an empty list.
-pub fn may_be_none(setting: &Setting) -> bool {
-    setting.allows(&Literal::List(Vec::new())) == Ok(true)
-}
-
 fn heading(setting: &Setting) -> Option<&'static str> {
     match (setting.table(), setting.scope) {
         ("encryption", Scope::Loop) => Some("A controller with memory"),
@@ -104,7 +99,7 @@ fn flag(setting: &'static Setting, scope: Scope) -> Arg {
     let mut help = help(setting, if scope == Scope::Loop { "the scenario's, or " } else { "" });
     if setting.kind == Kind::Primes {
         help += ". Write them as 60,30,30";
-        help += if may_be_none(setting) { ", or as none" } else { "" };
+        help += if setting.may_be_none() { ", or as none" } else { "" };
     }
     let flag = Arg::new(setting.name)
         .long(long(setting.name))

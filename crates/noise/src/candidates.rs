@@ -1,6 +1,6 @@
 //! The primes that are worth trying for an expression, around those that the user has fixed.
 
-use vfc_scheme::search::{Primes, Room, primes_covering, total_bits};
+use vfc_scheme::search::{Primes, Room, bits_left, primes_covering, total_bits};
 use vfc_scheme::{FAST_MODULUS_BITS, KnownScheme, SchemeKind};
 use vfc_settings::Encryption;
 
@@ -99,7 +99,7 @@ impl Fixed<'_> {
     /// has i levels. Its base and its special prime share the rest, and are no narrower than the scale.
     fn splits(self, log_q: u32, chain: Chain) -> Vec<Primes> {
         let given = self.choices.special.as_deref();
-        let bits = u64::from(log_q).saturating_sub(given.map_or(0, total_bits)) as u32;
+        let bits = bits_left(log_q, given.unwrap_or_default());
         match chain {
             Chain::Flat => vec![Primes::split(bits, FAST_MODULUS_BITS, 0)],
             Chain::Levelled { scale_bits } => {

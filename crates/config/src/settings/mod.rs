@@ -68,6 +68,11 @@ impl Setting {
             other => other.to_string(),
         })
     }
+
+    /// Whether it may be an empty list.
+    pub fn may_be_none(&self) -> bool {
+        self.allows(&Literal::List(Vec::new())) == Ok(true)
+    }
 }
 
 /// The type of a setting's value, which says how a flag or a keyword spells it.

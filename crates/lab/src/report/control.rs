@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use vfc::config::shown;
 
 use super::Figure;
-use super::dimension::{Dimension, Run, Spread};
+use super::dimension::{Dimension, Run, Spread, runs_of};
 use super::grade::Grade;
 use crate::chart::{Axis, BLACK, Chart, Panel, Series};
 use crate::sweep::{NAMED_AXES, Results, Row};
@@ -134,12 +134,7 @@ fn curves(across: &Dimension, others: &[&Dimension], runs: &[Run<'_>]) -> Figure
 fn map(across: &Dimension, upward: &Dimension, runs: &[Run<'_>]) -> Figure {
     let (x, xs) = across.lay_out(runs);
     let (y, ys) = upward.lay_out(runs);
-    let mut worst = BTreeMap::new();
-    for ((x, y), (_, row)) in xs.iter().zip(&ys).zip(runs) {
-        let cell = worst.entry([x.to_bits(), y.to_bits()]).or_insert(Grade::of(row));
-        *cell = Grade::of(row).max(*cell);
-    }
-    let cells = worst.iter().map(|(place, &grade)| (grade, place.map(f64::from_bits).into()));
+    let cells = Grade::worst_by_place(&xs, &ys, runs.iter().map(|(_, row)| Grade::of(row)));
     let panel = Grade::scatter("", cells).into_iter().fold(Panel::new(x, y), Panel::series);
     Figure {
         name: format!("outcomes-{}-{}", across.word, upward.word),
@@ -151,8 +146,7 @@ fn map(across: &Dimension, upward: &Dimension, runs: &[Run<'_>]) -> Figure {
 
 /// `has_maps` says whether the report has maps of the (q, t) plane.
 pub(super) fn figures(results: &Results, has_maps: bool) -> Vec<Figure> {
-    let runs: Vec<Run<'_>> =
-        results.rows().iter().map(|row| (&results.points[row.point], row)).collect();
+    let runs = runs_of(results);
     let dimensions = dimensions(results, &runs, has_maps);
     let all = || dimensions.iter().map(|(dimension, _)| dimension);
     let drawn: Vec<_> =

@@ -6,7 +6,7 @@ use vfc::config::shown;
 use vfc_scheme::SecretDistribution;
 
 use crate::chart::Axis;
-use crate::sweep::{NAMED_AXES, Point, Results, Row};
+use crate::sweep::{NamedAxis, Point, Results, Row};
 
 /// Positive values that span more than this factor get a logarithmic axis.
 const LINEAR_SPAN: f64 = 20.0;
@@ -15,6 +15,10 @@ const MAX_WORD: usize = 40;
 
 /// A row, with what was asked for at its point.
 pub(super) type Run<'r> = (&'r Point, &'r Row);
+
+pub(super) fn runs_of(results: &Results) -> Vec<Run<'_>> {
+    results.rows().iter().map(|row| (&results.points[row.point], row)).collect()
+}
 
 type Reader = Box<dyn Fn(&Point) -> Option<String>>;
 
@@ -62,7 +66,7 @@ impl Dimension {
         spread: Spread,
         results: &Results,
     ) -> Self {
-        let axis = NAMED_AXES.iter().find(|axis| axis.name == name).expect("it is a named axis");
+        let axis = NamedAxis::called(name).expect("it is a named axis");
         Self::new(word, label, spread, Box::new(axis.at), results)
     }
 

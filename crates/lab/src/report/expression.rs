@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use vfc_scheme::Security;
 
-use super::dimension::{Dimension, Run, Spread, file_word};
+use super::dimension::{Dimension, Run, Spread, file_word, runs_of};
 use super::grade::Grade;
 use super::{Figure, INSECURE};
 use crate::chart::{Axis, Chart, GREY, Panel, Series};
@@ -63,14 +63,8 @@ fn map(chart: Chart, [across, upward]: [&Dimension; 2], runs: &[Run<'_>]) -> Cha
         ("guaranteed", |row| row.guaranteed_status),
     ];
     views.into_iter().fold(chart, |chart, (name, status)| {
-        let mut worst = BTreeMap::new();
-        for ((x, y), (_, row)) in xs.iter().zip(&ys).zip(runs) {
-            let cell = worst.entry([x, y].map(|x| x.to_bits())).or_insert(Status::Ok);
-            *cell = status(row).max(*cell);
-        }
         let panel = Panel::new(x.clone(), y.clone()).height(height);
-        let cells =
-            worst.iter().map(|(place, &status)| (status.into(), place.map(f64::from_bits).into()));
+        let cells = Grade::worst_by_place(&xs, &ys, runs.iter().map(|(_, row)| status(row).into()));
         let panel =
             Grade::scatter(&format!("{name} "), cells).into_iter().fold(panel, Panel::series);
         chart.panel(with_limit(panel, across, runs))
@@ -96,8 +90,7 @@ fn curves(chart: Chart, across: &Dimension, runs: &[Run<'_>]) -> Chart {
 /// For each scheme, the first two axes that vary make a map, or a lone one makes curves. There is
 /// a figure for each setting of the others, up to `most`.
 pub(super) fn figures(results: &Results, most: usize) -> Vec<Figure> {
-    let runs: Vec<Run<'_>> =
-        results.rows().iter().map(|row| (&results.points[row.point], row)).collect();
+    let runs = runs_of(results);
     let dimensions = dimensions(results);
     let mut figures = Vec::new();
     for family in runs.chunk_by(|a, b| a.0.scheme == b.0.scheme) {

@@ -1,5 +1,7 @@
 //! How a point went, as every figure shows it.
 
+use std::collections::BTreeMap;
+
 use crate::chart::{Marker, Series};
 use crate::sweep::{Row, Status};
 
@@ -35,6 +37,20 @@ impl Grade {
             Status::Noise => (6, Marker::Cross),
             Status::Infeasible => (7, Marker::Dash),
         }
+    }
+
+    /// The worst of the `grades` at each place, where grade i lies at (`xs[i]`, `ys[i]`).
+    pub(super) fn worst_by_place(
+        xs: &[f64],
+        ys: &[f64],
+        grades: impl Iterator<Item = Self>,
+    ) -> impl Iterator<Item = (Self, (f64, f64))> {
+        let mut worst = BTreeMap::new();
+        for ((x, y), grade) in xs.iter().zip(ys).zip(grades) {
+            let cell = worst.entry([x.to_bits(), y.to_bits()]).or_insert(grade);
+            *cell = grade.max(*cell);
+        }
+        worst.into_iter().map(|(place, grade)| (grade, place.map(f64::from_bits).into()))
     }
 
     /// A series for each grade that there is, labelled after `prefix`.

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use vfc::settings::{Change, Key};
 
-use super::{Grid, Point, Value, Values};
+use super::{Grid, NAMED_AXES, Point, Value, Values};
 
 /// One of those axes.
 #[derive(Debug)]
@@ -22,6 +22,10 @@ pub(crate) struct NamedAxis {
 }
 
 impl NamedAxis {
+    pub(crate) fn called(name: &str) -> Option<&'static Self> {
+        NAMED_AXES.iter().find(|axis| axis.name == name)
+    }
+
     pub(super) fn target(&self) -> Option<Key> {
         Some(Key::find(self.key?).expect("a named axis is declared with a setting's key"))
     }

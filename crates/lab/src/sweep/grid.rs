@@ -1,10 +1,9 @@
 //! What a sweep is made of: its options and its axes.
 
-use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use serde::Serialize;
 use serde::de::MapAccess;
-use serde::{Serialize, Serializer};
 use vfc::config;
 use vfc::frame::FrameSize;
 use vfc::readout::ReadoutMode;
@@ -13,6 +12,7 @@ use vfc::settings::{CameraKey, Change, Circuit, Memory, SchemeKind};
 use vfc_scheme::SecretDistribution;
 
 use super::axes::{NamedAxis, grid};
+use super::values::as_texts;
 use super::{SweepError, Values, Varied};
 use crate::noise::PackingKind;
 
@@ -98,10 +98,6 @@ grid! {
         #[point(skip_serializing_if = "Option::is_none")]
         failure: u32 = "encryption.failure",
     }
-}
-
-fn as_texts<S: Serializer>(items: &[impl Display], out: S) -> Result<S::Ok, S::Error> {
-    out.collect_seq(items.iter().map(ToString::to_string))
 }
 
 impl Grid {

@@ -44,6 +44,7 @@ mod verdict;
 use std::collections::HashSet;
 use std::sync::OnceLock;
 
+pub(crate) use axes::NamedAxis;
 pub use error::SweepError;
 pub use grid::Grid;
 pub(crate) use grid::{NAMED_AXES, Point};
@@ -190,7 +191,7 @@ impl Sweep {
 
     fn warnings_of_scenarios(&self) -> Vec<String> {
         // Of the named axes, only those that drop parameters differ in their warnings.
-        let drops_parameters = |axis: &&axes::NamedAxis| {
+        let drops_parameters = |axis: &&NamedAxis| {
             axis.target().is_some_and(|key| !key.setting.invalidates.is_empty())
         };
         let telling: Vec<_> = NAMED_AXES.iter().filter(drops_parameters).collect();

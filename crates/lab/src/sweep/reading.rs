@@ -29,7 +29,7 @@ impl AxisFlag {
     /// The named axes, and then the other settings that have a flag.
     pub fn all() -> &'static [Self] {
         static ALL: LazyLock<Vec<AxisFlag>> = LazyLock::new(|| {
-            let is_named = |setting: &Setting| NAMED_AXES.iter().any(|a| a.name == setting.name);
+            let is_named = |setting: &Setting| NamedAxis::called(setting.name).is_some();
             let others = settings::table().iter().filter(|s| s.flag.is_some() && !is_named(s));
             let others = others.map(|&setting| AxisFlag {
                 name: setting.name,
@@ -53,7 +53,7 @@ impl AxisFlag {
 
     /// Whether [`Grid`] has a field for its values.
     pub fn is_named(&self) -> bool {
-        NAMED_AXES.iter().any(|axis| axis.name == self.name)
+        NamedAxis::called(self.name).is_some()
     }
 
     /// Gives `grid` the values in the flag's text.
@@ -61,7 +61,7 @@ impl AxisFlag {
     /// # Errors
     /// With the cause and the way out.
     pub fn give(&self, grid: &mut Grid, list: &str) -> Result<(), String> {
-        if let Some(axis) = NAMED_AXES.iter().find(|axis| axis.name == self.name) {
+        if let Some(axis) = NamedAxis::called(self.name) {
             return (axis.values_mut)(grid).read(list);
         }
         self.give_value(grid, Literal::Text(list.to_owned()))

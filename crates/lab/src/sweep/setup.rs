@@ -4,7 +4,7 @@ use vfc::fixed::Format;
 use vfc::plan::{Plan, Planner, Task};
 use vfc::scenario::{Overrides, Scenario, ScenarioError};
 use vfc::settings::{Change, Chosen, Encryption, Memory, SchemeKind};
-use vfc_scheme::search::{Given, Primes, Search, total_bits};
+use vfc_scheme::search::{Given, Primes, Search, bits_left};
 use vfc_scheme::{FAST_MODULUS_BITS, KnownScheme};
 
 use super::{Point, Sweep};
@@ -77,8 +77,7 @@ fn split(log_q: u32, scheme: SchemeKind) -> (Vec<u32>, Vec<u32>) {
 /// The sizes of Q's primes, with the bits that given `special` ones leave. If those are too few,
 /// [`plan`] refuses the point.
 fn beside(special: &[u32], log_q: u32) -> Vec<u32> {
-    let bits = u64::from(log_q).saturating_sub(total_bits(special)) as u32;
-    Primes::split(bits, FAST_MODULUS_BITS, 0).moduli
+    Primes::split(bits_left(log_q, special), FAST_MODULUS_BITS, 0).moduli
 }
 
 /// The plan at `point`, however far past its limits.

@@ -180,8 +180,12 @@ impl<T: Value> FromStr for Values<T> {
 /// As strings, since JSON's numbers would round a large t.
 impl<T: Value> Serialize for Values<T> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_seq(self.iter().map(T::to_string))
+        as_texts(self, out)
     }
+}
+
+pub(super) fn as_texts<S: Serializer>(items: &[impl Display], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(items.iter().map(ToString::to_string))
 }
 
 impl<'de, T: Value> Deserialize<'de> for Values<T> {

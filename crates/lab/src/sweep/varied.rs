@@ -113,8 +113,7 @@ fn refuse_bare_primes(key: &Key, items: &[impl AsRef<str>]) -> Result<(), String
     else {
         return Ok(());
     };
-    let may_be_none = key.setting.allows(&Literal::List(Vec::new())) == Ok(true);
-    if may_be_none && sizes.iter().collect::<HashSet<_>>().len() == sizes.len() {
+    if key.setting.may_be_none() && sizes.iter().collect::<HashSet<_>>().len() == sizes.len() {
         return Ok(());
     }
     Err("each item of an axis is a whole list of primes, so give it brackets of its own: \

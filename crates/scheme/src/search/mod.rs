@@ -12,7 +12,7 @@ mod tests;
 mod walk;
 
 pub use goal::{Candidate, Goal, Room, Verdict};
-pub use primes::{Primes, primes_covering, total_bits};
+pub use primes::{Primes, bits_left, primes_covering, total_bits};
 pub use walk::Ending;
 
 use crate::{Distributions, Error, FAILURE_BITS, Params, ParamsSpec, Result, Scheme, Security};

@@ -42,6 +42,11 @@ pub fn primes_covering(bits: u32) -> Vec<u32> {
     sizes
 }
 
+/// What primes of these `sizes` leave of `bits`; zero if they take it all.
+pub fn bits_left(bits: u32, sizes: &[u32]) -> u32 {
+    u64::from(bits).saturating_sub(total_bits(sizes)) as u32
+}
+
 /// The sum of these sizes, which cannot overflow however large a user has made them.
 pub fn total_bits(sizes: &[u32]) -> u64 {
     sizes.iter().copied().map(u64::from).sum()

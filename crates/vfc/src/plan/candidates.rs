@@ -1,6 +1,6 @@
 //! The primes that are worth trying for a plan, and what they cost.
 
-use vfc_scheme::search::{Candidate, Primes, total_bits};
+use vfc_scheme::search::{Candidate, Primes, bits_left};
 use vfc_scheme::{FAST_MODULUS_BITS, KnownScheme};
 
 use super::terms::Terms;
@@ -37,10 +37,9 @@ impl Terms<'_> {
     /// The special primes that go with Q, where Q·P should have at most `limit` bits.
     pub(super) fn special_beside(&self, moduli: &[u32], limit: u32) -> Vec<u32> {
         let widest = moduli.iter().copied().max().unwrap_or(0);
-        let left = u64::from(limit).saturating_sub(total_bits(moduli)) as u32;
         self.special_of_size(match self.scheme.known() {
             // Its sums have noise to spare for a small P.
-            KnownScheme::Bfv => widest.min(left),
+            KnownScheme::Bfv => widest.min(bits_left(limit, moduli)),
             // It loses precision unless P matches a digit.
             KnownScheme::Ckks => widest,
         })
